@@ -1,0 +1,30 @@
+"""The ways in which a calculation can go wrong, and the checks at the front door."""
+
+import math
+from numbers import Real
+
+
+class SolveError(ValueError):
+    """The input is well formed, but the solver found no answer that it can stand behind."""
+
+
+class AccuracyWarning(UserWarning):
+    """A number was returned, but it did not converge or lies outside its model's range."""
+
+
+def require_finite(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise ValueError(f"{name} must be a finite real number, not {value!r}")
+    return float(value)
+
+
+def require_positive(name: str, value: object, *, or_zero: bool = False) -> float:
+    number = require_finite(name, value)
+    if number < 0 or (number == 0 and not or_zero):
+        raise ValueError(f"{name} must be {'zero or ' if or_zero else ''}positive, not {number:g}")
+    return number
+
+
+def require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")

@@ -1,0 +1,1 @@
+"""Reading and writing: text, netCDF, solver exports and layouts."""

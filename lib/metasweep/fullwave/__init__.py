@@ -1,0 +1,1 @@
+"""Method-of-moments solvers on plain arrays, in SI units."""

@@ -1,0 +1,1 @@
+"""The lattice and the patch shapes: outlines and basis spectra."""

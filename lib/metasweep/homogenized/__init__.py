@@ -1,0 +1,1 @@
+"""Solvers for impedance boundary conditions, on plain arrays, in SI units."""

@@ -1,0 +1,1 @@
+"""The slab, its Green's functions, the branch rule and root tracking."""

@@ -1,0 +1,1 @@
+"""Impedance profile or target in, geometry out."""
