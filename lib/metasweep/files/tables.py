@@ -118,13 +118,20 @@ def parse_table(text: str, path: Path, first_line: int = 1) -> Table:
         content = {number: lines[number].lstrip("#!%/ ") for number in worded[-1:]} | content
 
     separator, header_line = _find_header(content, separators, path)
-    rows = _split(
-        {number: line for number, line in content.items() if number >= header_line}, separator, path
-    )
+    content = {number: line for number, line in content.items() if number >= header_line}
+    rows = list(_split(content, separator, path))
+    # A quotation mark left open swallows the rest of the file into one cell.
+    last_row = [line for number, line in content.items() if number >= rows[-1].line]
+    if len(last_row) > 1 and "".join(last_row).count('"') % 2:
+        raise _unclosed(path, rows[-1].line)
     header, *body = rows
     columns, body = _columns_and_body(header, body, path)
     _respell_numbers(body, separator, path)
     return Table(path, columns, [row.cells for row in body], [row.line for row in body])
+
+
+def _unclosed(path: Path, line: int) -> ValueError:
+    return ValueError(f"{path}, line {line}: a cell does not end; close its quotation mark")
 
 
 def _is_number(cell: str) -> bool:
@@ -145,13 +152,25 @@ def _split(lines: dict[int, str], separator: str | None, path: Path) -> Iterator
         try:
             cells = [" ".join(cell.split()) for cell in next(reader)]
         except csv.Error:
-            raise ValueError(
-                f"{path}, line {number}: a cell does not end; close its quotation mark"
-            ) from None
+            raise _unclosed(path, number) from None
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            yield _Row(number, cells)
+            yield _Row(number, _rejoin_brackets(cells) if separator == "," else cells)
+
+
+def _rejoin_brackets(cells: list[str]) -> list[str]:
+    """Mend a header such as mag(S(1,1)) that was saved without its quotation marks."""
+    text = ",".join(cells)
+    if "(" not in text or text.count("(") != text.count(")"):
+        return cells
+    joined = cells[:1]
+    for cell in cells[1:]:
+        if joined[-1].count("(") > joined[-1].count(")"):
+            joined[-1] += "," + cell
+        else:
+            joined.append(cell)
+    return joined
 
 
 def _find_header(
