@@ -1,1 +1,64 @@
-"""metasweep."""
+"""Printed metasurfaces: homogenized models beside a converged full wave.
+
+SI units and radians throughout; time goes as exp(+jωt), and kx = β − jα.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from metasweep.errors import AccuracyWarning, SolveError
+    from metasweep.fullwave.modes import fullwave_mode
+    from metasweep.fullwave.unit_cell import sheet_impedance
+    from metasweep.geometry.ellipse import Disk, Ellipse
+    from metasweep.geometry.lattice import Lattice
+    from metasweep.geometry.rectangle import Rectangle
+    from metasweep.geometry.strip import Strip
+    from metasweep.homogenized.floquet import homogenized_mode
+    from metasweep.homogenized.profile import Sinusoid
+    from metasweep.media.slab import Slab
+    from metasweep.plane_wave import reflection
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AccuracyWarning",
+    "Disk",
+    "Ellipse",
+    "Lattice",
+    "Rectangle",
+    "Sinusoid",
+    "Slab",
+    "SolveError",
+    "Strip",
+    "fullwave_mode",
+    "homogenized_mode",
+    "reflection",
+    "sheet_impedance",
+]
+
+# Names load on first use, because the Snakefile imports this package in every cluster job.
+_HOMES = {
+    "errors": ("AccuracyWarning", "SolveError"),
+    "fullwave.modes": ("fullwave_mode",),
+    "fullwave.unit_cell": ("sheet_impedance",),
+    "geometry.ellipse": ("Disk", "Ellipse"),
+    "geometry.lattice": ("Lattice",),
+    "geometry.rectangle": ("Rectangle",),
+    "geometry.strip": ("Strip",),
+    "homogenized.floquet": ("homogenized_mode",),
+    "homogenized.profile": ("Sinusoid",),
+    "media.slab": ("Slab",),
+    "plane_wave": ("reflection",),
+}
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"metasweep.{module}"), name)
+    raise AttributeError(f"module 'metasweep' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,6 +1,8 @@
 """The ways in which a calculation can go wrong, and the checks at the front door."""
 
 import math
+import warnings
+from collections.abc import Iterable
 from numbers import Real
 
 
@@ -28,3 +30,15 @@ def require_positive(name: str, value: object, *, or_zero: bool = False) -> floa
 def require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+
+
+def warn_of(doubts: Iterable[str]) -> None:
+    """Raise each doubt as a warning at the line that called the public function."""
+    for doubt in doubts:
+        warnings.warn(doubt, AccuracyWarning, stacklevel=3)
+
+
+def status_of(doubts: Iterable[str]) -> str:
+    """`ok`, or the doubts in words."""
+    text = "; ".join(dict.fromkeys(doubts))
+    return f"warning: {text}" if text else "ok"

@@ -1,0 +1,216 @@
+"""The moment matrix of one period of patches, and the sheet that it makes for the low harmonics."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from metasweep.arrays import Array
+from metasweep.errors import SolveError
+from metasweep.fullwave import ewald, tensor_sum
+from metasweep.fullwave.ports import Ports
+from metasweep.fullwave.split import Split
+from metasweep.geometry.clearance import require_apart
+from metasweep.geometry.lattice import Lattice
+from metasweep.geometry.patch import Patch
+from metasweep.geometry.separable import SeparableBasis
+from metasweep.media.green import POLARIZATIONS, decay_rate, is_fast, total_susceptance
+from metasweep.media.slab import Slab
+
+MOST_UNKNOWNS = 8000
+MOST_CELLS = 256
+_MOST_LIVE = 40_000
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """The moment equations at one kx: j·matrix·c + testing·E = 0, where E is the field at the ports.
+
+    Ports run over polarization first, then harmonic; their currents are sourcesᵀ·c.
+    """
+
+    matrix: Array
+    testing: Array
+    sources: Array
+
+    def sheet(self, keep: Array | None = None) -> tuple[Array, Array]:
+        """The sheet's susceptance between the ports, and the coefficients c for a unit field at each.
+
+        `keep` selects a subset of the basis functions.
+        """
+        matrix, testing, sources = self.matrix, self.testing, self.sources
+        if keep is not None:
+            matrix, testing, sources = matrix[np.ix_(keep, keep)], testing[keep], sources[keep]
+        response = np.linalg.solve(matrix, testing)
+        return sources.T @ response, 1j * response
+
+
+class PatchArray:
+    """Patch j is centred at x = j·dx, and the period repeats along x and y.
+
+    Equal patches have equal `orders`. `symmetry` is "TM" or "TE" to keep only that wave of a mirror-symmetric array with ky = 0, else None.
+    """
+
+    def __init__(
+        self,
+        patches: Sequence[Patch],
+        lattice: Lattice,
+        slab: Slab,
+        k: float,
+        orders: Sequence[int],
+        symmetry: str | None,
+        ky: float = 0.0,
+    ) -> None:
+        self.patches, self.lattice, self.orders, self.symmetry = tuple(patches), lattice, orders, symmetry
+        self.gap = min(gaps_of(self.patches, lattice))
+        self.cells = [cell for cell, patch in enumerate(patches) if not patch.is_empty]
+        self.bases = {
+            patch: patch.basis(order, symmetry)
+            for patch, order in dict(zip(patches, orders, strict=True)).items()
+            if not patch.is_empty
+        }
+        self.period = len(patches) * lattice.dx
+        self.spacing = 2 * math.pi / self.period
+        self.components = [0, 1] if symmetry is None else [POLARIZATIONS.index(symmetry)]
+        sizes = [self.bases[patches[cell]].level.size for cell in self.cells]
+        if sum(sizes) > MOST_UNKNOWNS:
+            raise SolveError(
+                f"basis order {max(orders)} needs {sum(sizes)} unknowns; the limit is {MOST_UNKNOWNS}"
+            )
+        ends = np.cumsum(sizes).tolist()
+        self.slices = {
+            cell: slice(end - n, end) for cell, n, end in zip(self.cells, sizes, ends, strict=True)
+        }
+        # The functions that remain when every order is lowered by two.
+        self.coarse = np.concatenate(
+            [self.bases[patches[cell]].level <= orders[cell] - 2 for cell in self.cells]
+        )
+
+        widest = max(2 * patch.half_widths[0] for patch in self.bases)
+        one_row = all(math.isinf(patch.half_widths[1]) for patch in self.bases)
+        spill = max(0, math.ceil(widest / lattice.dx - 1.1))
+        self.split = Split(lattice, slab, k, ky, symmetry is not None, one_row, spill)
+        live_rows = 1 if one_row else 1 + self.split.live_limit * lattice.dy / math.pi
+        if live_rows * 2 * self.split.window_end / self.spacing > _MOST_LIVE or k * lattice.dx > 100:
+            raise SolveError("the cell is too many wavelengths across, or too oblong, for this solver")
+        self.doubts: list[str] = []
+        self._stationary = self._stationary_blocks()
+
+    def _stationary_blocks(self) -> dict[int, list[tuple[slice, slice, Array]]]:
+        """The blocks of the matrix, grouped by how many periods away their source lies."""
+        count = len(self.patches)
+        links = [
+            (cell, apart, (self.patches[cell], self.patches[(cell + apart) % count], apart))
+            for cell in self.cells
+            for apart in range(self.split.reach + 1)
+            if (cell + apart) % count in self.slices
+        ]
+        pairs = list(dict.fromkeys(pair for _, _, pair in links))
+        separable = {patch: basis for patch, basis in self.bases.items() if isinstance(basis, SeparableBasis)}
+        factored = [pair for pair in pairs if pair[0] in separable and pair[1] in separable]
+        general = [pair for pair in pairs if pair not in factored]
+        sums = tensor_sum.couplings(self.split, separable, factored)
+        if general:
+            sums |= ewald.couplings(self.split, self.bases, general, self.gap)
+        resolved = (ewald if general else tensor_sum).narrowest_resolved(self.split)
+        if self.gap < resolved:
+            self.doubts.append(
+                f"the gap of {self.gap * 1e6:.3g} µm is narrower than the {resolved * 1e6:.3g} µm that the "
+                "Floquet sum resolves"
+            )
+
+        blocks: dict[int, list[tuple[slice, slice, Array]]] = {}
+        for cell, apart, pair in links:
+            periods, other = divmod(cell + apart, count)
+            cos, sin = sums[pair]
+            blocks.setdefault(periods, []).append((self.slices[cell], self.slices[other], cos + 1j * sin))
+            if apart:
+                blocks.setdefault(-periods, []).append(
+                    (self.slices[other], self.slices[cell], (cos - 1j * sin).T)
+                )
+        return blocks
+
+    def spectra(self, kx: Array, ky: Array) -> tuple[Array, Array]:
+        """Every function's spectrum, phased to its cell, for testing and as a source: [function, 2, harmonic]."""
+        # At k = 0 the direction ŝ is x̂, as everywhere along ky = 0.
+        kx = np.where(kx * kx + ky * ky == 0, kx + 1e-9 * self.split.k, kx)
+        kt = np.where(ky == 0, kx, np.sqrt(kx * kx + ky * ky))
+        each = {
+            patch: ewald.spectra_in_rows(self.split, basis, kx, ky, kt) for patch, basis in self.bases.items()
+        }
+        testing, sources = np.empty((2, self.coarse.size, 2, kx.size), complex)
+        phases = np.exp(np.multiply.outer(np.array(self.cells) * (1j * self.lattice.dx), kx))
+        for (cell, rows), phase, inverse in zip(self.slices.items(), phases, 1 / phases, strict=True):
+            np.multiply(each[self.patches[cell]], inverse, out=testing[rows])
+            np.multiply(each[self.patches[cell]], phase, out=sources[rows])
+        return testing, sources
+
+    def system(self, kx: complex, ports: Ports) -> System:
+        split = self.split
+        rows, row_ky, _ = split.rows(split.live_limit)
+        rows = rows[np.abs(row_ky) < split.live_limit]
+        first = math.ceil((-split.window_end - kx.real) / self.spacing)
+        orders = range(first, math.floor((split.window_end - kx.real) / self.spacing) + 1)
+        kept = list(zip(ports.n.tolist(), ports.m.tolist(), strict=True))
+        live = sorted({(n, m) for m in rows.tolist() for n in orders}.difference(kept))
+        n, m = np.array(kept + live).T
+        kx_all = (kx if kx.imag else kx.real) + n * self.spacing
+        ky_all = split.ky + m * (2 * math.pi / self.lattice.dy)
+        repeats = np.where(split.mirrored & (m != 0), 2.0, 1.0)
+
+        # The ports leave the sum altogether, so their stationary share is taken back.
+        is_port = np.arange(n.size) < ports.n.size
+        share = np.where(np.abs(ky_all) < split.live_limit, split.window(kx_all), 0) - is_port
+        share[is_port & (np.abs(kx_all.real) < split.singular) & (np.abs(ky_all) < split.live_limit)] = 0
+        kt2 = np.where(share == 0, 4 * split.singular**2, kx_all**2 + ky_all**2).astype(complex)
+        p = decay_rate(kt2, split.k, is_fast(kx_all, ky_all, split.k))
+        area = self.period * self.lattice.dy
+        components = self.components if not m.any() else [0, 1]
+        weights = np.array(
+            [
+                share * repeats / (area * total_susceptance(POLARIZATIONS[c], kt2, p, split.k, split.slab))
+                for c in components
+            ]
+        )
+
+        testing, sources = self.spectra(kx_all, ky_all)
+        size = self.coarse.size
+        matrix = (
+            testing[:, components].reshape(size, -1) @ (sources[:, components] * weights).reshape(size, -1).T
+        )
+        for periods, blocks in self._stationary.items():
+            bloch = np.exp(-1j * kx * periods * self.period)
+            for tested, excited, block in blocks:
+                matrix[tested, excited] += block * bloch if periods else block
+        polarization, harmonic = ports.polarization, ports.harmonic
+        return System(
+            matrix,
+            testing[:, polarization, harmonic] * repeats[harmonic],
+            sources[:, polarization, harmonic] / area,
+        )
+
+
+@lru_cache(maxsize=64)
+def gaps_of(patches: tuple[Patch, ...], lattice: Lattice) -> tuple[float, ...]:
+    """The least gap around each patch, after checking that these patches can be solved at all."""
+    if len(patches) > MOST_CELLS:
+        raise ValueError(f"a period may have at most {MOST_CELLS} cells, not {len(patches)}")
+    if all(patch.is_empty for patch in patches):
+        raise ValueError("there is no metal: every patch has size zero")
+    return tuple(min(gap, lattice.dx, lattice.dy) for gap in require_apart(patches, lattice))
+
+
+@lru_cache(maxsize=8)
+def patch_array(
+    patches: tuple[Patch, ...],
+    lattice: Lattice,
+    slab: Slab,
+    k: float,
+    orders: tuple[int, ...],
+    symmetry: str | None,
+    ky: float,
+) -> PatchArray:
+    """Kept for the next call, since a sweep over kx or θ does not change the stationary blocks."""
+    return PatchArray(patches, lattice, slab, k, orders, symmetry, ky)

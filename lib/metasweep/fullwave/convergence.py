@@ -1,0 +1,94 @@
+"""Picks the order of the basis, and estimates the error that is left."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Generic, TypeVar
+
+from metasweep.fullwave.array import MOST_UNKNOWNS, gaps_of
+from metasweep.geometry.lattice import Lattice
+from metasweep.geometry.patch import Patch
+from metasweep.media.slab import Slab
+
+BasisChoice = str | int  # "converged", "minimal", or a fixed order
+HIGHEST_FIXED_ORDER = 25
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Converged(Generic[Result]):
+    result: Result
+    order: int
+    error: float  # relative; NaN where the basis is too small to tell
+    doubts: tuple[str, ...]
+
+
+def check_problem(patches: Sequence[object], lattice: object, slab: object, basis: object) -> None:
+    for value, kind in [(lattice, Lattice), (slab, Slab)]:
+        if not isinstance(value, kind):
+            raise ValueError(f"{kind.__name__.lower()} must be a {kind.__name__}, not {value!r}")
+    if not patches:
+        raise ValueError("patches is empty: a period needs at least one")
+    for patch in patches:
+        if not isinstance(patch, Patch):
+            raise ValueError(f"a patch must be a Disk, Ellipse, Rectangle or Strip, not {patch!r}")
+    fixed = (
+        isinstance(basis, Integral) and not isinstance(basis, bool) and 1 <= int(basis) <= HIGHEST_FIXED_ORDER
+    )
+    if not fixed and basis not in ("converged", "minimal"):
+        raise ValueError(
+            f"basis must be 'converged', 'minimal' or an order from 1 to {HIGHEST_FIXED_ORDER}, not {basis!r}"
+        )
+
+
+def converge(
+    patches: tuple[Patch, ...],
+    lattice: Lattice,
+    basis: BasisChoice,
+    solve: Callable[[tuple[int, ...]], tuple[Result, float]],
+    *,
+    mirrored: bool,
+    sensitivity: float = 1.0,
+) -> Converged[Result]:
+    """`solve(orders)`, with an order for each cell, gives a result and its relative change since two orders
+    lower; that is NaN below order 3.
+
+    `sensitivity` scales the shapes' tolerance on the sheet reactance to the quantity that is compared.
+    """
+    gaps = gaps_of(patches, lattice)
+    slowest = max((patch for patch in patches if not patch.is_empty), key=lambda patch: patch.tolerance)
+    if basis != "converged":
+        order = 0 if basis == "minimal" else int(basis)
+        result, change = solve((order,) * len(patches))
+        return Converged(result, order, change * slowest.remaining_error(order), ())
+
+    likely: dict[Patch, int] = {}
+    for patch, gap in zip(patches, gaps, strict=True):
+        likely[patch] = max(likely.get(patch, 3), 0 if patch.is_empty else patch.likely_order(gap))
+
+    def raised(by: int) -> tuple[int, ...]:
+        return tuple(max(3, min(likely[patch] + by, patch.highest_order)) for patch in patches)
+
+    def affordable(orders: tuple[int, ...]) -> bool:
+        # No basis has more functions than a rectangle's, which spares most calls the count.
+        return sum(2 * order * (order + 1) for order in orders) <= MOST_UNKNOWNS or MOST_UNKNOWNS >= sum(
+            patch.basis(order, "TM" if mirrored else None).level.size
+            for patch, order in zip(patches, orders, strict=True)
+            if not patch.is_empty
+        )
+
+    by = 0
+    while max(raised(by)) > 3 and not affordable(raised(by)):
+        by -= 1
+    while True:
+        result, change = solve(raised(by))
+        order = max(raised(by))
+        error = change * slowest.remaining_error(order)
+        if error <= slowest.tolerance * sensitivity:
+            return Converged(result, order, error, ())
+        if max(raised(by + 2)) == order or not affordable(raised(by + 2)):
+            doubt = (
+                f"the basis has not converged: at order {order} the relative error is still about {error:.1e}"
+            )
+            return Converged(result, order, error, (doubt,))
+        by += 2

@@ -1,0 +1,153 @@
+"""Stationary couplings of patches of any shape, by an Ewald split (docs/theory.md, "The fast sum").
+
+A kernel S is taken out of the Green's function. It matches it beyond a cut-off, and in space it ends within
+the narrowest gap. So S couples a patch only to itself, which is a plain integral, and the sum of what is left
+stops at the cut-off.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+from numpy.polynomial import Chebyshev
+from scipy.special import erfc, i0
+
+from metasweep.arrays import Array
+from metasweep.fullwave.split import Split, rounded_up
+from metasweep.geometry.patch import Basis, Patch
+from metasweep.media.constants import ETA
+from metasweep.media.green import evanescent_reactances
+
+Pair = tuple[Patch, Patch, int]  # the test patch, the source patch, and the cells from one to the other
+
+_KAISER = 10.0  # cut-off times gap: S is down to about exp(−10) where the nearest patch begins
+_HIGHEST_CUTOFF = 2900.0  # times 1/dx
+_NODES_AT_ONCE = 1536  # keeps the spectra in the processor's cache
+
+
+def narrowest_resolved(split: Split) -> float:
+    return _KAISER * min(split.lattice.dx, split.lattice.dy) / _HIGHEST_CUTOFF
+
+
+def cutoff_for(split: Split, gap: float) -> float:
+    cell = min(split.lattice.dx, split.lattice.dy)
+    needed = _KAISER / gap
+    if not split.slab.is_free_space:
+        # Images in the slab's lower face last up to kt ≈ 1/h, and fall to the slower flat window.
+        needed = max(needed, min(10 / split.slab.thickness, 4 * needed))
+    needed = max(needed, 40 / cell, 1.1 * split.window_end) + 4 * split.singular
+    return rounded_up(min(needed, _HIGHEST_CUTOFF / cell + 4 * split.singular), 1 / cell)
+
+
+def couplings(
+    split: Split, bases: Mapping[Patch, Basis], pairs: Sequence[Pair], gap: float
+) -> dict[Pair, tuple[Array, Array]]:
+    """For each pair, the sums of F·X·Fᵀ weighted by cos and by sin of kx times the distance."""
+    cutoff = cutoff_for(split, gap)
+    grid = _grid(split, cutoff)
+    kind = grid.weights.dtype
+    sums = {
+        pair: np.zeros((2, bases[pair[0]].parity.size, bases[pair[1]].parity.size), kind) for pair in pairs
+    }
+    for start in range(0, grid.kx.size, _NODES_AT_ONCE):
+        nodes = slice(start, start + _NODES_AT_ONCE)
+        kx, ky = grid.kx[nodes], grid.ky[nodes]
+        spectra = {
+            patch: spectra_in_rows(split, bases[patch], kx, ky, grid.kt[nodes])
+            for patch in dict.fromkeys(patch for pair in pairs for patch in pair[:2])
+        }
+        for apart in sorted({pair[2] for pair in pairs}):
+            count = kx.size if apart < split.reach else min(kx.size, grid.far_reaching - start)
+            if count <= 0:
+                continue
+            phase = kx[:count] * (apart * split.lattice.dx)
+            weights = grid.weights[:, nodes][:, :count]
+            waves = (weights * np.cos(phase), weights * np.sin(phase)) if apart else (weights,)
+            for pair in pairs:
+                if pair[2] == apart:
+                    test, source = (spectra[patch][:, :, :count] for patch in pair[:2])
+                    parities = bases[pair[0]].parity, bases[pair[1]].parity
+                    _accumulate(sums[pair], test, source, waves, parities if split.ky == 0 else None)
+    for (patch, _, apart), block in sums.items():
+        if apart == 0:
+            block[0] += bases[patch].self_reaction(lambda kt: _short_range(split, cutoff, kt))
+    return {pair: (block[0], block[1]) for pair, block in sums.items()}
+
+
+def spectra_in_rows(split: Split, basis: Basis, kx: Array, ky: Array, kt: Array) -> Array:
+    """The spectra at lattice harmonics. A strip has none outside the fundamental row."""
+    spectra = basis.spectra(kx, ky, kt)
+    if getattr(basis, "half_y", 0) is None and not split.one_row:
+        spectra *= ky == split.ky
+    return spectra
+
+
+def _accumulate(
+    sums: Array, test: Array, source: Array, waves: Sequence[Array], parities: tuple[Array, Array] | None
+) -> None:
+    """Over the half plane kx > 0, functions of like parity couple through cos alone, and the others by sin."""
+    test = test.reshape(len(test), -1)
+    if parities is None:
+        for total, wave in zip(sums, waves, strict=False):
+            total += _product(test, source, wave)
+        return
+    rows, columns = ((slice(even := int((p > 0).sum())), slice(even, None)) for p in parities)
+    for unlike, wave in enumerate(waves):
+        for group in (0, 1):
+            tested, excited = rows[group], columns[group ^ unlike]
+            sums[unlike, tested, excited] += _product(test[tested], source[excited], wave)
+
+
+def _product(test: Array, source: Array, wave: Array) -> Array:
+    if np.iscomplexobj(wave):
+        return _product(test, source, wave.real) + 1j * _product(test, source, wave.imag)
+    return test @ (source * wave).reshape(len(source), wave.size).T
+
+
+@dataclass(frozen=True)
+class _Grid:
+    kx: Array
+    ky: Array
+    kt: Array
+    weights: Array  # [(TM, TE), node]
+    far_reaching: int  # the first nodes, whose rows couple beyond adjacent cells
+
+
+@lru_cache(maxsize=32)
+def _grid(split: Split, cutoff: float) -> _Grid:
+    """Each row is integrated along kx by the trapezoid rule, with a step that keeps aliases out of reach."""
+    _, ky, repeats = split.rows(cutoff)
+    far = np.abs(ky) < split.near_limit
+    length = (2 * np.where(far, split.reach, split.reach - 1) + 1) * split.lattice.dx
+    counts = np.ceil(np.sqrt(np.maximum(cutoff**2 - ky**2, 0)) * length / (2 * math.pi)).astype(int)
+    halves = 1 if split.ky == 0 else 2
+    row = np.repeat(np.arange(ky.size), halves * counts)
+    index = np.arange(row.size) - (np.cumsum(halves * counts) - counts)[row]
+    kx = (index + 0.5) * (2 * math.pi / length[row])
+    kt = np.hypot(kx, ky[row])
+    kernel = np.subtract(split.stationary_reactances(kx, ky[row]), _short_range(split, cutoff, kt))
+    weights = kernel * (2 / halves * repeats / (length * split.lattice.dy))[row]
+    return _Grid(kx, ky[row], kt, weights, int(far[row].sum()))
+
+
+def _short_range(split: Split, cutoff: float, kt: Array) -> tuple[Array, Array]:
+    """S for TM and TE. The static kernels 1/kt get a Kaiser window, the much weaker rest a flat one."""
+    static = np.interp(kt / cutoff, *_kaiser_step()) / kt
+    flat = erfc(((cutoff + split.singular) / 2 - kt) * (7.4 / (cutoff - split.singular))) / 2
+    flat *= kt > split.singular
+    tm, te = evanescent_reactances(np.maximum(kt, split.singular), split.k, split.slab)
+    of_charges = ETA / (split.k * (1 + split.slab.permittivity))
+    of_currents = -ETA * split.k / 2
+    static -= flat / kt
+    return tm * flat + static * (of_currents + of_charges * kt * kt), te * flat + static * of_currents
+
+
+@cache
+def _kaiser_step() -> tuple[Array, Array]:
+    """Rises from 0 to 1 as the integral of a Kaiser window. It is odd, so step/kt is smooth at the origin."""
+    window = Chebyshev.interpolate(lambda t: i0(_KAISER * np.sqrt(1 - t * t)) - 1, 40)
+    t = np.linspace(0, 1, 4001)
+    step = window.integ(lbnd=0)(t)
+    return t, step / step[-1]

@@ -1,0 +1,227 @@
+"""Modes of one modulation period of patches (docs/theory.md, "Full-wave modes").
+
+What the patches present to the low harmonics is costly to compute but varies slowly with kx. So the mode is
+followed on an interpolant of that sheet, which is refined at each new estimate of the root.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from metasweep.arrays import Array
+from metasweep.errors import SolveError, require_choice, require_positive, warn_of
+from metasweep.fullwave.array import PatchArray, System
+from metasweep.fullwave.convergence import BasisChoice, check_problem, converge
+from metasweep.fullwave.ports import Ports
+from metasweep.geometry.lattice import Lattice
+from metasweep.geometry.patch import Patch
+from metasweep.media import roots
+from metasweep.media.constants import wavenumber
+from metasweep.media.green import POLARIZATIONS, decay_rate, is_fast, total_susceptance
+from metasweep.media.mode import Harmonics, Mode, checked_guess, classify, dominance_doubts
+from metasweep.media.slab import Slab
+from metasweep.media.surface_wave import surface_wave
+
+_SETTLED = 2e-6  # relative step of kx at which the interpolant is exact to about its square
+_KX_SENSITIVITY = 0.2  # kx is wanted this much closer than the shapes' tolerance on the reactance
+_SUM_ERROR = 2e-6  # of kx, relative: what the fast sum itself leaves
+
+
+@dataclass(frozen=True, eq=False)
+class FullWaveMode(Mode):
+    """`currents` holds each cell's mean current; `current_density` gives the current on a patch."""
+
+    patches: tuple[Patch, ...]
+    orders: tuple[int, ...]  # of each cell's basis; 0 is the minimal one
+    symmetry: str | None
+    coefficients: tuple[Array, ...]  # of each cell's basis functions
+
+    def current_density(self, cell: int, x: Array, y: Array) -> Array:
+        """[(x, y), point] in A/m, at points inside the patch, measured from its centre."""
+        basis = self.patches[cell].basis(self.orders[cell], self.symmetry)
+        points = np.broadcast_arrays(np.ravel(x), np.ravel(y))
+        return np.tensordot(self.coefficients[cell], basis.current(*points), 1)
+
+
+def fullwave_mode(
+    patches: Iterable[Patch],
+    lattice: Lattice,
+    slab: Slab,
+    frequency: float,
+    basis: BasisChoice = "converged",
+    guess: complex | None = None,
+    *,
+    polarization: str = "TM",
+) -> FullWaveMode:
+    """The mode along x of the array that repeats `patches`, of which the j-th is centred at x = j·dx.
+
+    Without `guess` it is the mode that continues the unmodulated surface wave of that polarization.
+    """
+    period = tuple(patches) if isinstance(patches, Iterable) else (patches,)
+    check_problem(period, lattice, slab, basis)
+    require_choice("polarization", polarization, POLARIZATIONS)
+    k = wavenumber(require_positive("frequency", frequency))
+    mode = solve_mode(period, lattice, slab, k, basis, polarization, checked_guess(guess))
+    warn_of(mode.doubts)
+    return mode
+
+
+def solve_mode(
+    patches: tuple[Patch, ...],
+    lattice: Lattice,
+    slab: Slab,
+    k: float,
+    basis: BasisChoice = "converged",
+    polarization: str = "TM",
+    guess: complex | None = None,
+) -> FullWaveMode:
+    mirrored = all(patch.is_mirrored for patch in patches)
+
+    def solve(orders: tuple[int, ...]) -> tuple[_Search, float]:
+        array = PatchArray(patches, lattice, slab, k, orders, polarization if mirrored else None)
+        search = _Search(array, POLARIZATIONS.index(polarization), guess)
+        return search, search.change_with_order() if min(orders) >= 3 else math.nan
+
+    solved = converge(patches, lattice, basis, solve, mirrored=mirrored, sensitivity=_KX_SENSITIVITY)
+    return solved.result.mode(solved.error + _SUM_ERROR, solved.doubts)
+
+
+class _Search:
+    """The root for one basis."""
+
+    def __init__(self, array: PatchArray, own: int, guess: complex | None) -> None:
+        self.array, self.own = array, own
+        k = array.split.k
+        lowest, highest = (
+            (guess.real - k / 4, guess.real + k / 4) if guess else (k, array.split.singular / 1.1)
+        )
+        self.ports = Ports(array.split, array.spacing, array.components, lowest, highest)
+        self.samples: list[tuple[complex, Array]] = []
+        self.system: System
+        self.response: Array
+        self.problem = roots.FloquetProblem(
+            matrix=self.matrix,
+            shifts=self.ports.shifts,
+            ky=self.ports.ky,
+            k=k,
+            spacing=array.spacing,
+            fundamental=self.ports.fundamental(own),
+            conductance=4e-4,
+        )
+        if guess:
+            self.sample(guess)
+            self.root = self.refine(roots.from_guess(self.problem, guess), forward_only=False)
+            return
+        self.sample(k)
+        self.sample(max(self.unmodulated().real, 1.02 * k))
+        self.root = self.refine(roots.follow(self.problem, self.unmodulated()), forward_only=True)
+
+    def sample(self, kx: complex) -> None:
+        self.system = self.array.system(complex(kx), self.ports)
+        sheet, self.response = self.system.sheet()
+        # Newton's divided differences, newest sample first, through the last three.
+        differences = [(kx, sheet)]
+        for node, older in self.samples[:2]:
+            if abs(node - kx) < 1e-7 * abs(kx):
+                break
+            differences.append((node, (differences[-1][1] - older) / (kx - node)))
+        self.samples = differences
+
+    def sheet(self, kx: complex) -> Array:
+        total = self.samples[-1][1]
+        for node, difference in self.samples[-2::-1]:
+            total = difference + (kx - node) * total
+        return total
+
+    def matrix(self, kx: complex, fast: Array, strength: float, conductance: float) -> Array:
+        sheet = self.sheet(kx)
+        matrix = sheet * strength
+        matrix.reshape(-1)[:: len(matrix) + 1] = (
+            sheet.diagonal() + self.ports.susceptance(kx, fast) - 1j * conductance
+        )
+        return matrix
+
+    def unmodulated(self) -> complex:
+        """The surface wave of the sheet's mean susceptance."""
+        own = self.problem.fundamental
+        (node, value), *rest = ((node, sheet[own, own]) for node, sheet in self.samples)
+        slope = rest[0][1] if rest else 0
+        split = self.array.split
+        return surface_wave(
+            POLARIZATIONS[self.own], split.k, split.slab, lambda kx: value + slope * (kx - node)
+        )
+
+    def refine(self, root: roots.Root, *, forward_only: bool) -> roots.Root:
+        for _ in range(25):
+            sampled = root.kx
+            self.sample(sampled)
+            better = roots.polish(self.problem, root, forward_only=forward_only)
+            if better is None and forward_only:
+                # At a band edge the new sheet can turn a real root into a complex one. Real samples keep the
+                # interpolant passive, which following the mode relies on.
+                self.samples = []
+                for offset in (0.999, 1.001, 1.0):
+                    self.sample(sampled.real * offset)
+                better, sampled = roots.follow(self.problem, self.unmodulated()), sampled.real
+            if better is None:
+                break
+            root = better
+            if abs(root.kx - sampled) < _SETTLED * abs(sampled) * (1 if len(self.samples) > 1 else 1e-3):
+                return root
+        raise SolveError(f"the full-wave root did not settle; it was last near {root.kx:.6g} rad/m")
+
+    def change_with_order(self) -> float:
+        exact = self.samples
+        self.samples = [(exact[0][0], self.system.sheet(self.array.coarse)[0]), *exact[1:]]
+        coarse = roots.polish(self.problem, self.root, forward_only=False)
+        self.samples = exact
+        return abs(coarse.kx / self.root.kx - 1) if coarse else math.inf
+
+    def mode(self, error: float, doubts: tuple[str, ...]) -> FullWaveMode:
+        array, root, split = self.array, self.root, self.array.split
+        kx, regime = classify(root.kx, bool(root.fast.any()), array.spacing, not split.slab.loss_tangent)
+        coefficients = self.response @ root.field
+        count = len(array.patches)
+        order = np.arange(min(self.ports.n.min(), -count), max(self.ports.n.max(), count) + 1)
+        along = kx + order * array.spacing
+        # One more node, at k = 0, gives each patch's total current.
+        _, sources = array.spectra(np.append(along, 0), np.zeros(order.size + 1))
+        currents = np.tensordot(coefficients, sources[..., :-1], 1).T / (array.period * array.lattice.dy)
+        norm = currents[-order[0], self.own] or np.abs(currents).max()
+        coefficients, currents = coefficients / norm, currents / norm
+        means = np.zeros((count, 2), complex)
+        for cell, rows in array.slices.items():
+            means[cell] = coefficients[rows] @ sources[rows, :, -1] / array.lattice.area
+
+        fast = is_fast(along, 0.0, split.k)
+        in_row = self.ports.m[self.ports.harmonic] == 0
+        at = self.ports.n[self.ports.harmonic][in_row] - order[0]
+        fast[at] = root.fast[in_row]
+        p = decay_rate(along**2, split.k, fast)
+        media = np.stack(
+            [total_susceptance(name, along**2, p, split.k, split.slab) for name in POLARIZATIONS], 1
+        )
+        fields = 1j * currents / media
+        fields[at, self.ports.polarization[in_row]] = root.field[in_row] / norm
+
+        doubts = (
+            *root.doubts,
+            *array.doubts,
+            *doubts,
+            *dominance_doubts(currents, -order[0], POLARIZATIONS[self.own]),
+        )
+        return FullWaveMode(
+            kx=kx,
+            currents=means,
+            x=np.arange(count) * array.lattice.dx,
+            harmonics=Harmonics(order, along, currents, fields, fast),
+            error=error * abs(kx),
+            regime=regime,
+            doubts=doubts,
+            patches=array.patches,
+            orders=tuple(array.orders),
+            symmetry=array.symmetry,
+            coefficients=tuple(coefficients[array.slices.get(cell, slice(0))] for cell in range(count)),
+        )

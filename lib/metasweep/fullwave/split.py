@@ -1,0 +1,95 @@
+"""Splits the Floquet sum into a few live harmonics and a stationary rest (docs/theory.md, "The fast sum").
+
+A row of harmonics (one ky) that is evanescent in the slab couples a patch to its near neighbours only. So
+does a row that is not, once a smooth window in kx has taken out the part that holds its poles and branch
+points. That part is the live sum. The rest depends on kx only through the Bloch phase.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import erfc
+
+from metasweep.arrays import Array
+from metasweep.geometry.lattice import Lattice
+from metasweep.media.green import evanescent_reactances
+from metasweep.media.slab import Slab
+
+_DECAY = 11.0  # nepers by which a coupling has fallen where it is dropped
+_REACH = 2  # cells over which the slowest stationary rows couple
+
+
+@dataclass(frozen=True)
+class Split:
+    lattice: Lattice
+    slab: Slab
+    k: float
+    ky: float  # of the fundamental row
+    mirrored: bool  # rows ±m are alike, so only m ≥ 0 is summed
+    one_row: bool  # every patch is a strip
+    spill: int  # cells by which the patches reach beyond their own
+
+    @cached_property
+    def singular(self) -> float:
+        """Every pole and branch point of the Green's function lies within this kt."""
+        return 1.1 * self.k * math.sqrt(abs(self.slab.permittivity))
+
+    @property
+    def reach(self) -> int:
+        return _REACH + self.spill
+
+    @cached_property
+    def window_width(self) -> float:
+        return 3.6 / self.lattice.dx
+
+    @cached_property
+    def window_centre(self) -> float:
+        return self.singular + 3.7 * self.window_width
+
+    @cached_property
+    def window_end(self) -> float:
+        return self.window_centre + 4 * self.window_width
+
+    def window(self, kx: Array) -> Array:
+        """One over the singular region, and analytic in kx."""
+        return 1 - self.complement(kx)
+
+    def complement(self, kx: Array) -> Array:
+        centre, width = self.window_centre, self.window_width
+        return (erfc((centre - kx) / width) + erfc((centre + kx) / width)) / 2
+
+    def rows(self, limit: float) -> tuple[Array, Array, Array]:
+        """The rows with |ky| < limit, nearest first: their index m, their ky, and how many each stands for."""
+        step = 2 * math.pi / self.lattice.dy
+        m = np.arange(-math.ceil((limit + self.ky) / step), math.ceil((limit - self.ky) / step) + 1)
+        ky = self.ky + m * step
+        keep = (m == 0) | ((np.abs(ky) < limit) & (m > 0 if self.mirrored else True) & (not self.one_row))
+        m, ky = m[keep], ky[keep]
+        order = np.argsort(np.abs(ky), kind="stable")
+        return m[order], ky[order], np.where(self.mirrored & (m[order] != 0), 2.0, 1.0)
+
+    @cached_property
+    def live_limit(self) -> float:
+        """Rows within this |ky| decay too slowly along x to be stationary as they are."""
+        return math.hypot(self.singular, _DECAY / (_REACH * self.lattice.dx))
+
+    @cached_property
+    def near_limit(self) -> float:
+        """Rows beyond this |ky| couple adjacent cells only."""
+        return math.hypot(self.singular, _DECAY / self.lattice.dx)
+
+    def stationary_reactances(self, kx: Array, ky: Array) -> tuple[Array, Array]:
+        """The TM and TE Green's functions without their live part, at real kx and ky that broadcast."""
+        live = np.abs(ky) < self.live_limit
+        share = np.where(live, np.where(np.abs(kx) > self.singular, self.complement(kx), 0), 1)
+        tm, te = evanescent_reactances(
+            np.maximum(np.sqrt(kx * kx + ky * ky), self.singular), self.k, self.slab
+        )
+        return tm * share, te * share
+
+
+def rounded_up(cutoff: float, unit: float) -> float:
+    """The next of a few fixed cut-offs, so that similar geometries share their kernels."""
+    return unit * 2 ** (math.ceil(4 * math.log2(cutoff / unit)) / 4)

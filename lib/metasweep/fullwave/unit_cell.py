@@ -1,0 +1,91 @@
+"""One patch in its uniform lattice: the sheet impedance and the scattering of a plane wave."""
+
+import cmath
+import math
+from numbers import Complex
+
+import numpy as np
+
+from metasweep.arrays import Array
+from metasweep.errors import SolveError, require_positive, warn_of
+from metasweep.fullwave.array import patch_array
+from metasweep.fullwave.convergence import BasisChoice, Converged, check_problem, converge
+from metasweep.fullwave.ports import Ports
+from metasweep.geometry.lattice import Lattice
+from metasweep.geometry.patch import Patch
+from metasweep.media.constants import ETA, wavenumber
+from metasweep.media.green import POLARIZATIONS
+from metasweep.media.slab import Slab
+
+
+def sheet_impedance(
+    patch: Patch,
+    lattice: Lattice,
+    slab: Slab,
+    frequency: float,
+    kx: complex = 0.0,
+    basis: BasisChoice = "converged",
+) -> Array:
+    """The penetrable impedance that the fundamental harmonic sees: complex 2×2 in (x, y), in ohms."""
+    check_problem([patch], lattice, slab, basis)
+    k = wavenumber(require_positive("frequency", frequency))
+    if not isinstance(kx, Complex) or not cmath.isfinite(complex(kx)):
+        raise ValueError(f"kx must be a finite number, not {kx!r}")
+    solved = sheet_susceptance(patch, lattice, slab, k, complex(kx), basis=basis)
+    warn_of(solved.doubts)
+    return -1j * np.linalg.inv(solved.result)
+
+
+def sheet_susceptance(
+    patch: Patch,
+    lattice: Lattice,
+    slab: Slab,
+    k: float,
+    kx: complex,
+    ky: float = 0.0,
+    *,
+    basis: BasisChoice,
+    polarizations: tuple[str, ...] = POLARIZATIONS,
+) -> Converged[Array]:
+    """B = Y/j as 2×2 in (TM, TE), which is (x, y) when ky = 0.
+
+    Where the cell does not mix the two, only those in `polarizations` are solved, and the other is left zero.
+    """
+    mirrored = patch.is_mirrored and ky == 0
+    doubts: list[str] = []
+
+    def solve(orders: tuple[int, ...]) -> tuple[Array, float]:
+        fine, coarse = np.zeros((2, 2, 2), complex)
+        for symmetry in polarizations if mirrored else (None,):
+            array = patch_array((patch,), lattice, slab, k, orders, symmetry, ky)
+            doubts.extend(array.doubts)
+            ports = Ports(array.split, array.spacing, array.components, kx.real, kx.real)
+            system = array.system(kx, ports)
+            solved = np.ix_(array.components, array.components)
+            fine[solved] = _fundamental(ports, kx, system.sheet()[0])
+            if orders[0] >= 3:
+                coarse[solved] = _fundamental(ports, kx, system.sheet(array.coarse)[0])
+        if not np.isfinite(fine).all():
+            raise SolveError("the sheet impedance is singular here: a harmonic lies exactly on a resonance")
+        return fine, _change(fine, coarse) if orders[0] >= 3 else math.nan
+
+    solved = converge((patch,), lattice, basis, solve, mirrored=mirrored)
+    return Converged(solved.result, solved.order, solved.error, (*dict.fromkeys(doubts), *solved.doubts))
+
+
+def _fundamental(ports: Ports, kx: complex, sheet: Array) -> Array:
+    """Terminate every other port in its media."""
+    own = ports.harmonic == 0
+    if own.all():
+        return sheet
+    loaded = (sheet + np.diag(ports.susceptance(kx)))[np.ix_(~own, ~own)]
+    through = sheet[np.ix_(own, ~own)] @ np.linalg.solve(loaded, sheet[np.ix_(~own, own)])
+    return sheet[np.ix_(own, own)] - through
+
+
+def _change(fine: Array, coarse: Array) -> float:
+    """The change of each entry against the diagonal. At a resonance, where B or 1/B passes through zero and
+    a relative change means nothing, it is taken against the admittance of free space."""
+    size = np.abs(fine.diagonal()) * ETA
+    scale = np.sqrt(np.where(size > 0, size * np.maximum(1, size / 10), 1))
+    return float((np.abs(fine - coarse) * ETA / np.outer(scale, scale)).max())

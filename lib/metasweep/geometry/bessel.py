@@ -1,0 +1,96 @@
+"""Bessel functions of many orders at once, and a rule for integrating their products to infinity."""
+
+import math
+from functools import cache
+
+import numpy as np
+from numpy.polynomial.legendre import leggauss
+from scipy import special
+
+from metasweep.arrays import Array
+
+
+def spherical(order: int, x: Array) -> Array:
+    """j_0 … j_order and then j_0/x … j_order/x, as [2(order + 1), node]. The entry j_0/x is zero."""
+    return _table(order, x, half=True)
+
+
+def cylindrical(order: int, x: Array) -> Array:
+    """The same with J_n."""
+    return _table(order, x, half=False)
+
+
+def _table(order: int, x: Array, *, half: bool) -> Array:
+    """Upward recurrence, which is accurate to 1e-11 absolute for |x| > order/2; a power series below that."""
+    count = order + 1
+    table = np.empty((2 * count, x.size), x.dtype)
+    limit, series = _series(order, half)
+    small = np.abs(x) < limit
+    if not small.all():
+        safe = np.where(small, limit, x)
+        inverse = 1 / safe
+        if half:
+            table[0] = np.sin(safe) * inverse
+            table[1] = (table[0] - np.cos(safe)) * inverse
+        elif np.iscomplexobj(x):
+            table[0], table[1] = special.jv(0, safe), special.jv(1, safe)
+        else:
+            table[0], table[1] = special.j0(safe), special.j1(safe)
+        table[count] = 0
+        for n in range(1, order):
+            np.multiply(table[n], inverse, out=table[count + n])
+            table[n + 1] = (2 * n + half) * table[count + n] - table[n - 1]
+        table[-1] = table[order] * inverse
+    if small.any():
+        powers = np.empty((series.shape[1], int(small.sum())), x.dtype)
+        powers[0], powers[1:] = 1, x[small]
+        table[:, small] = series @ np.cumprod(powers, axis=0)
+    return table
+
+
+@cache
+def _series(order: int, half: bool) -> tuple[float, Array]:
+    limit = max(1.5, order / 2)
+    degree = max(order, int(2.8 * limit)) + 18
+    series = np.zeros((2, order + 1, degree + 2))
+    for n in range(order + 1):
+        term = (math.sqrt(math.pi) / 2 if half else 1) / 2**n / math.gamma(n + 1 + half / 2)
+        for s, power in enumerate(range(n, degree + 1, 2), start=1):
+            series[0, n, power] = term
+            term *= -0.25 / (s * (n + s + half / 2))
+    series[1, 1:, :-1] = series[0, 1:, 1:]
+    return limit, series.reshape(2 * order + 2, -1)
+
+
+@cache
+def product_rule(order: int, *, half: bool) -> tuple[Array, Array]:
+    """Nodes x and weights W[a, b, node] with ∫₀^∞ Z_a Z_b f dx = Σ W·f(x), for f smooth in log x.
+
+    Z runs over the rows of `spherical` (if `half`) or `cylindrical`. Far out, a product J_a J_b gives way to
+    its non-oscillating part (J_a J_b + Y_a Y_b)/2; the blend is slow, so the rest integrates to nothing.
+    """
+    width = 3.6
+    blend_start = 1.3 * order + 3
+    far = blend_start + 8 * width
+    edges = np.concatenate(
+        [
+            [0],
+            2.0 ** np.arange(-7, 2),
+            np.linspace(4, far, math.ceil(far / 4.5)),
+            far * 2.0 ** np.arange(1, 10),
+        ]
+    )
+    t, w = leggauss(9)
+    t, w = (t + 1) / 2, w / 2
+    x = np.append(edges[:-1, None] + np.diff(edges)[:, None] * t, edges[-1] / t**3)
+    weights = np.append(np.diff(edges)[:, None] * w, 3 * edges[-1] * w / t**4)
+
+    blend = np.where(x > blend_start, special.erfc((blend_start + 4 * width - x) / width) / 4, 0)
+    n, outer = np.arange(order + 1)[:, None], np.maximum(x, blend_start)
+    first = special.spherical_jn(n, x) if half else special.jv(n, x)
+    second = special.spherical_yn(n, outer) if half else special.yv(n, outer)
+    products = np.zeros((2 * order + 2, 2 * order + 2, x.size))
+    for values, share in ((first, 1 - blend), (second, blend)):
+        rows = np.concatenate([values, (n > 0) * values / x])
+        products += rows[:, None] * rows * (share * weights)
+    return x, products

@@ -1,0 +1,210 @@
+"""Disks and ellipses, with a complete basis that meets the edge conditions (docs/theory.md, "Bases")."""
+
+import math
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+from scipy import special
+
+from metasweep.arrays import Array
+from metasweep.errors import require_finite, require_positive
+from metasweep.geometry import bessel
+from metasweep.geometry.patch import Basis, Kernel, Patch
+
+
+class _Round(Patch):
+    """The unit disk, mapped by a symmetric matrix."""
+
+    tolerance = 1e-4
+    highest_order = 27
+
+    @property
+    def mapping(self) -> tuple[float, float, float]:
+        """The entries xx, xy, yy."""
+        raise NotImplementedError
+
+    @cached_property
+    def half_widths(self) -> tuple[float, float]:
+        xx, xy, yy = self.mapping
+        return math.hypot(xx, xy), math.hypot(xy, yy)
+
+    @property
+    def is_mirrored(self) -> bool:
+        return self.mapping[1] == 0
+
+    def support(self, ux: Array, uy: Array) -> Array:
+        xx, xy, yy = self.mapping
+        return np.hypot(xx * ux + xy * uy, xy * ux + yy * uy)
+
+    def outline(self, height: float) -> Array:
+        xx, xy, yy = self.mapping
+        angle = np.linspace(0, 2 * math.pi, 97)
+        return np.stack([np.cos(angle), np.sin(angle)], axis=1) @ np.array([[xx, xy], [xy, yy]])
+
+    def basis(self, order: int, symmetry: str | None) -> Basis:
+        return _RoundBasis(self.mapping, order, symmetry)
+
+    def likely_order(self, gap: float) -> int:
+        return math.ceil(2.2 + 2.5 * math.sqrt(max(self.half_widths) / gap))
+
+    def remaining_error(self, order: int) -> float:
+        # Convergence is exponential, but slow across the narrow gaps that need a high order.
+        return max(1.0, order / 14)
+
+
+@dataclass(frozen=True)
+class Disk(_Round):
+    """A disk. One of radius zero leaves its cell empty."""
+
+    radius: float
+
+    def __post_init__(self) -> None:
+        require_positive("radius", self.radius, or_zero=True)
+
+    @property
+    def mapping(self) -> tuple[float, float, float]:
+        return self.radius, 0.0, self.radius
+
+
+@dataclass(frozen=True)
+class Ellipse(_Round):
+    """An ellipse whose axis a lies `angle` radians counter-clockwise from +x."""
+
+    semi_a: float
+    semi_b: float
+    angle: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_positive("semi_a", self.semi_a)
+        require_positive("semi_b", self.semi_b)
+        require_finite("angle", self.angle)
+
+    @cached_property
+    def mapping(self) -> tuple[float, float, float]:
+        mean, half_difference = (self.semi_a + self.semi_b) / 2, (self.semi_a - self.semi_b) / 2
+        cos, sin = math.cos(2 * self.angle), math.sin(2 * self.angle)
+        skew = half_difference * sin if abs(half_difference * sin) > 1e-12 * mean else 0.0
+        return mean + half_difference * cos, skew, mean - half_difference * cos
+
+
+@dataclass(frozen=True)
+class _Functions:
+    """On the unit disk, F = radial(x)·(angular[0] ŝ + angular[1] α̂).
+
+    `radial` is a row of `bessel.spherical`. `angular` holds rows of a table of cos mφ, then sin mφ, then
+    −sin mφ, each for m = 0 … top.
+    """
+
+    top: int
+    radial: Array
+    angular: Array
+    parity: Array
+    level: Array
+
+
+@cache
+def _functions(order: int, symmetry: str | None) -> _Functions:
+    top = max(order, 1)
+    zero = top + 1  # the row of sin 0
+    rows = []
+    for l in range(1, top + 1):
+        for m in range(l + 1) if order else (1,):
+            along = (l - m) % 2 == 0
+            across = m == l or not along
+            radial, parity = l + (top + 1) * along, -((-1) ** m)
+            cos, sin, minus_sin = m, zero + m, 2 * zero + m
+            if symmetry != "TE" and (m or along):
+                rows.append((radial, (cos if along else zero, minus_sin if across else zero), parity, l))
+            if symmetry != "TM" and (m or across):
+                rows.append((radial, (sin if along else zero, cos if across else zero), parity, l))
+    rows.sort(key=lambda row: -row[2])
+    return _Functions(top, *(np.array(column) for column in zip(*rows, strict=True)))
+
+
+class _RoundBasis(Basis):
+    """The spectrum on the ellipse is A·F(Ak)/√det A, with F that on the unit disk."""
+
+    def __init__(self, mapping: tuple[float, float, float], order: int, symmetry: str | None) -> None:
+        self.xx, self.xy, self.yy = mapping
+        self.radius = math.sqrt(self.xx * self.yy - self.xy**2)
+        self.is_disk = self.xy == 0 and self.xx == self.yy
+        self.functions = _functions(order, symmetry)
+        self.parity, self.level = self.functions.parity, self.functions.level
+
+    def spectra(self, kx: Array, ky: Array, kt: Array) -> Array:
+        stretch, patterns = self._patterns(kx / kt, ky / kt)
+        patterns *= bessel.spherical(self.functions.top, kt * stretch)[self.functions.radial, None]
+        return patterns
+
+    def _patterns(self, cos: Array, sin: Array) -> tuple[Array | float, Array]:
+        """For directions ŝ: |Aŝ|, and the angular factor of each spectrum as [function, (TM, TE), node]."""
+        if self.is_disk:
+            return self.radius, self._on_disk(cos, sin)
+        ux, uy = self.xx * cos + self.xy * sin, self.xy * cos + self.yy * sin
+        stretch = np.sqrt(ux * ux + uy * uy)
+        ux, uy = ux / stretch, uy / stretch
+        patterns = self._on_disk(ux, uy)
+        shear = (self.xy * cos - self.xx * sin) * ux + (self.yy * cos - self.xy * sin) * uy
+        patterns[:, 1] *= self.radius / stretch
+        patterns[:, 1] += patterns[:, 0] * (shear / self.radius)
+        patterns[:, 0] *= stretch / self.radius
+        return stretch, patterns
+
+    def _on_disk(self, cos: Array, sin: Array) -> Array:
+        f = self.functions
+        turn = np.empty((3, f.top + 1, cos.size), np.result_type(cos, sin))
+        turn[0, 0], turn[1, 0], turn[0, 1], turn[1, 1] = 1, 0, cos, sin
+        twice = 2 * cos
+        for m in range(1, f.top):
+            turn[:2, m + 1] = twice * turn[:2, m] - turn[:2, m - 1]
+        np.negative(turn[1], out=turn[2])
+        return turn.reshape(-1, cos.size)[f.angular]
+
+    def self_reaction(self, kernel: Kernel) -> Array:
+        f = self.functions
+        aspect = (self.xx + self.yy) ** 2 / self.radius**2 - 4
+        count = f.top + 2 + (0 if self.is_disk else math.ceil(6 + 6 * math.sqrt(aspect)))
+        angle = (np.arange(count) + 0.5) * math.pi / count
+        # Directions that are evenly spread on the unit disk, mapped back to k.
+        sx = self.yy * np.cos(angle) - self.xy * np.sin(angle)
+        sy = self.xx * np.sin(angle) - self.xy * np.cos(angle)
+        length = np.hypot(sx, sy)
+        stretch, patterns = self._patterns(sx / length, sy / length)
+
+        x, products = bessel.product_rule(f.top, half=True)
+        weights = np.stack(kernel(np.divide.outer(x, np.atleast_1d(stretch))), axis=1) * x[:, None, None]
+        radial = (products.reshape(-1, x.size) @ weights.reshape(x.size, -1)).reshape(
+            *products.shape[:2], 2, -1
+        )
+        reaction = np.zeros((f.radial.size,) * 2, radial.dtype)
+        for row in np.unique(f.radial):
+            mine = f.radial == row
+            tested = (radial[row, f.radial] * patterns).reshape(f.radial.size, -1)
+            reaction[mine] = patterns[mine].reshape(-1, 2 * count) @ tested.T
+        return reaction * (np.equal.outer(f.parity, f.parity) / (2 * math.pi * count * self.radius**2))
+
+    def current(self, x: Array, y: Array) -> Array:
+        f = self.functions
+        mapping = np.array([[self.xx, self.xy], [self.xy, self.yy]])
+        u, v = np.linalg.solve(mapping, np.stack([x, y]))
+        rho, theta = np.hypot(u, v), np.arctan2(v, u)
+        count = 2 * f.top + 4
+        angle = 2 * math.pi * np.arange(count) / count
+        cos, sin = np.cos(angle), np.sin(angle)
+        along, across = self._on_disk(cos, sin).transpose(1, 0, 2)
+        cartesian = np.stack([along * cos - across * sin, along * sin + across * cos], axis=1)
+        fourier = np.fft.fft(cartesian) / count
+        turns = np.rint(np.fft.fftfreq(count) * count).astype(int)
+
+        current = np.zeros((f.radial.size, 2, rho.size), complex)
+        for function, index in zip(*np.nonzero(np.abs(fourier).sum(axis=1) > 1e-9), strict=True):
+            n, l = abs(turns[index]), f.level[function]
+            edge = 0.5 if f.radial[function] > f.top else -0.5
+            s = round(l - n - edge - 0.5) // 2
+            # Sonine's integral: a Jacobi polynomial times the edge factor.
+            scale = math.sqrt(math.pi / 2) * math.gamma(s + 1) / 2**edge / math.gamma(s + edge + 1)
+            profile = scale * rho**n * (1 - rho**2) ** edge * special.eval_jacobi(s, n, edge, 1 - 2 * rho**2)
+            wave = (-1j) ** n * np.exp(1j * turns[index] * theta) * profile / (2 * math.pi)
+            current[function] += fourier[function, :, index, None] * wave
+        return mapping @ current / self.radius**3

@@ -1,0 +1,73 @@
+"""What a patch shape must provide. Shapes are convex, and symmetric about their centre."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import ClassVar
+
+from metasweep.arrays import Array
+
+# Maps real kt to a pair of spectral weights, for the TM and the TE component.
+Kernel = Callable[[Array], tuple[Array, Array]]
+
+
+class Basis(ABC):
+    """Currents on one patch. Their spectra F(k) = ∫ J exp(+jk·r) are real for real k.
+
+    `parity` is +1 where F(−k) = F(k) and −1 where it changes sign; even functions come first. `level` is the
+    lowest order that contains each function, so a lower order is a subset.
+    """
+
+    parity: Array
+    level: Array
+
+    @abstractmethod
+    def spectra(self, kx: Array, ky: Array, kt: Array) -> Array:
+        """[function, (TM, TE), node]: the components along ŝ = k/kt and along ẑ × ŝ."""
+
+    @abstractmethod
+    def current(self, x: Array, y: Array) -> Array:
+        """[function, (x, y), point] at points inside the patch, measured from its centre."""
+
+    def self_reaction(self, kernel: Kernel) -> Array:
+        """∫∫ F·kernel·Fᵀ d²k/(2π)² over the whole plane. A separable basis does not need it."""
+        raise NotImplementedError
+
+
+class Patch(ABC):
+    # Relative error of the sheet reactance that the converged basis aims for, and the highest order it tries.
+    tolerance: ClassVar[float]
+    highest_order: ClassVar[int]
+
+    @property
+    @abstractmethod
+    def half_widths(self) -> tuple[float, float]:
+        """Half the extent along x and along y."""
+
+    @property
+    def is_mirrored(self) -> bool:
+        """Symmetric under y → −y, so that TM and TE waves along x do not mix."""
+        return True
+
+    @property
+    def is_empty(self) -> bool:
+        return min(self.half_widths) == 0
+
+    @abstractmethod
+    def support(self, ux: Array, uy: Array) -> Array:
+        """The largest u·r over the patch, for unit vectors u."""
+
+    @abstractmethod
+    def outline(self, height: float) -> Array:
+        """[vertex, (x, y)] for drawing. `height` cuts a patch that has no end."""
+
+    @abstractmethod
+    def basis(self, order: int, symmetry: str | None) -> Basis:
+        """Order 0 is the minimal basis. `symmetry` keeps the functions of a "TM" or "TE" wave along x."""
+
+    @abstractmethod
+    def likely_order(self, gap: float) -> int:
+        """Where the search for a converged order starts, given the gap to the nearest neighbour."""
+
+    def remaining_error(self, order: int) -> float:
+        """The error left at `order`, as a multiple of the change since `order` − 2."""
+        return 1.0

@@ -1,0 +1,205 @@
+"""Modes of a sinusoidally modulated impedance: the generalized Oliner-Hessel problem (docs/theory.md)."""
+
+import cmath
+import math
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from metasweep.arrays import Array
+from metasweep.errors import SolveError, require_choice, require_positive, warn_of
+from metasweep.homogenized.profile import Sinusoid
+from metasweep.media import roots
+from metasweep.media.constants import ETA, wavenumber
+from metasweep.media.green import POLARIZATIONS, air_susceptance, decay_rate, slab_susceptance
+from metasweep.media.mode import Harmonics, Mode, checked_guess, classify, dominance_doubts
+from metasweep.media.slab import Slab
+from metasweep.media.surface_wave import surface_wave
+
+MODELS = ("pibc", "iibc")
+_MOST_HARMONICS = 400
+_EDGE_AMPLITUDE = 1e-5  # of the outermost harmonics kept; kx errs by about its square
+
+
+def homogenized_mode(
+    profile: Sinusoid,
+    slab: Slab,
+    frequency: float,
+    model: str = "pibc",
+    guess: complex | None = None,
+    *,
+    polarization: str = "TM",
+) -> Mode:
+    """The mode of a modulated sheet on the slab ("pibc") or of a modulated opaque surface ("iibc").
+
+    Without `guess` it is the mode that continues the unmodulated surface wave of that polarization.
+    """
+    if not isinstance(profile, Sinusoid):
+        raise ValueError(f"profile must be a Sinusoid, not {profile!r}")
+    require_choice("model", model, MODELS)
+    require_choice("polarization", polarization, POLARIZATIONS)
+    k = wavenumber(require_positive("frequency", frequency))
+    mode = solve_mode(profile, slab, k, model, polarization, checked_guess(guess))
+    warn_of(mode.doubts)
+    return mode
+
+
+@lru_cache(maxsize=256)
+def unmodulated_wave(reactance: float, slab: Slab, k: float, model: str, polarization: str = "TM") -> complex:
+    """kx of the surface wave on the uniform surface."""
+    if model == "pibc":
+        return surface_wave(polarization, k, slab, lambda kx: -1 / reactance)
+    if (reactance > 0) != (polarization == "TM"):
+        needed = "positive" if polarization == "TM" else "negative"
+        raise SolveError(
+            f"an opaque surface guides a {polarization} wave only if its mean reactance is {needed}, "
+            f"and it is {reactance:g} Ω"
+        )
+    kx = complex(k * math.hypot(1, reactance / ETA if polarization == "TM" else ETA / reactance))
+    if not slab.loss_tangent:
+        return kx
+    # The slab's loss: that of the lossless sheet which gives this opaque reactance on the lossless slab.
+    bare = _slab_susceptance(polarization, kx, k, replace(slab, loss_tangent=0.0)).real
+    return surface_wave(polarization, k, slab, lambda _: -1 / reactance - bare)
+
+
+def solve_mode(
+    profile: Sinusoid,
+    slab: Slab,
+    k: float,
+    model: str,
+    polarization: str = "TM",
+    guess: complex | None = None,
+) -> Mode:
+    own = POLARIZATIONS.index(polarization)
+    components = (0, 1) if profile.swing[0, 1] else (own,)
+    spacing = 2 * math.pi / profile.period
+    if len(components) == 2 and np.ptp(np.sign(np.linalg.det(_over_a_period(profile)))):
+        raise SolveError(
+            "the cross term is so strong that the reactance tensor turns singular along the period"
+        )
+    start = guess or unmodulated_wave(float(profile.constant[own, own]), slab, k, model, polarization)
+
+    # Enough harmonics on the slow side to hold every one that radiates or resonates.
+    behind = math.ceil(2 * abs(start.real) / spacing)
+    extra, root = 5, None
+    while True:
+        lowest, highest = (-behind - extra, extra) if start.real > 0 else (-extra, behind + extra)
+        if highest - lowest > 4 * _MOST_HARMONICS:
+            raise SolveError(f"the period is too long: it needs more than {4 * _MOST_HARMONICS} harmonics")
+        orders = np.arange(lowest, highest + 1)
+        surface = _Surface(profile, slab, k, model, own, components, orders, start)
+        root = roots.from_guess(surface.problem, guess) if guess else roots.follow(surface.problem, start)
+        field = root.field.reshape(len(components), -1)
+        edge = float(np.abs(field[:, [0, -1]]).max())
+        if edge < _EDGE_AMPLITUDE or extra >= _MOST_HARMONICS:
+            break
+        extra = 2 * extra + 2
+
+    fields, currents = np.zeros((2, orders.size, 2), complex)
+    fields[:, components] = field.T
+    currents[:, components] = (
+        (-1j * surface.susceptance(root.kx, root.fast) * root.field).reshape(field.shape).T
+    )
+    norm = currents[-lowest, own] or np.abs(currents).max()
+    radiating = root.fast[: orders.size]
+    kx, regime = classify(root.kx, bool(radiating.any()), spacing, not slab.loss_tangent)
+    doubts = [*root.doubts, *dominance_doubts(currents, -lowest, polarization)]
+    if edge >= _EDGE_AMPLITUDE:
+        doubts.append(f"the harmonics have not converged: the outermost still has amplitude {edge:.1e}")
+    harmonics = Harmonics(orders, kx + orders * spacing, currents / norm, fields / norm, radiating)
+    x = _SAMPLES * profile.period
+    error = abs(kx) * max(edge**2, 1e-11)
+    return Mode(
+        kx, synthesize(harmonics.kx, harmonics.current, x), x, harmonics, error, regime, tuple(doubts)
+    )
+
+
+_SAMPLES = np.arange(32) / 32
+
+
+def synthesize(kx: Array, amplitudes: Array, x: Array) -> Array:
+    """Sum the harmonics at each x."""
+    return np.exp(np.multiply.outer(x, -1j * kx)) @ amplitudes
+
+
+def sheet_currents(mode: Mode, slab: Slab, k: float, model: str, start: complex) -> Array:
+    """The harmonics of the current that the patches carry, by this model.
+
+    The IIBC's own current is ẑ × H above the surface. The part of it that flows in the slab is taken off as
+    the model assumes it: with the slab's admittance at the unmodulated wave `start`.
+    """
+    if model == "pibc":
+        return mode.harmonics.current
+    below = np.array([_slab_susceptance(name, start, k, slab) for name in POLARIZATIONS])
+    return mode.harmonics.current - 1j * below * mode.harmonics.field
+
+
+def _slab_susceptance(polarization: str, kx: complex, k: float, slab: Slab) -> complex:
+    kt2 = np.array([kx * kx])
+    return complex(slab_susceptance(polarization, kt2, decay_rate(kt2, k, False), k, slab)[0])
+
+
+def _over_a_period(profile: Sinusoid) -> Array:
+    return profile.reactance(np.linspace(0, profile.period, 256))
+
+
+class _Surface:
+    """B(kx)·E − X⁻¹·E = 0, with X the Toeplitz matrix that the profile makes of the harmonics."""
+
+    def __init__(
+        self,
+        profile: Sinusoid,
+        slab: Slab,
+        k: float,
+        model: str,
+        own: int,
+        components: tuple[int, ...],
+        orders: Array,
+        start: complex,
+    ) -> None:
+        self.slab, self.k, self.penetrable = slab, k, model == "pibc"
+        self.names = [POLARIZATIONS[component] for component in components]
+        spacing = 2 * math.pi / profile.period
+        self.shifts = orders * spacing
+        size, count = orders.size, len(components)
+        # exp(+j2πx/d) turns harmonic n + 1 into n.
+        upper = np.zeros((count, size, count, size), complex)
+        steps = np.arange(size - 1)
+        upper[:, steps, :, steps + 1] = profile.swing[np.ix_(components, components)]
+        upper = upper.reshape(count * size, -1)
+        self.coupling = upper + upper.conj().T
+        mean = profile.constant.diagonal().astype(complex)
+        if not self.penetrable and slab.loss_tangent:
+            lossy = unmodulated_wave(mean[own].real, slab, k, model, POLARIZATIONS[own])
+            p = np.array([cmath.sqrt(lossy * lossy - k * k)])
+            mean += 1j * (1 / air_susceptance(POLARIZATIONS[own], p, k)[0]).imag
+        self.mean = np.diag(np.repeat(mean[list(components)], size))
+        self.strength, self.sheet = -1.0, self.mean
+        p = np.array([cmath.sqrt(start * start - k * k) + 1e-9 * k])
+        self.problem = roots.FloquetProblem(
+            matrix=self.matrix,
+            shifts=np.tile(self.shifts, count),
+            ky=np.zeros(count * size),
+            k=k,
+            spacing=spacing,
+            fundamental=components.index(own) * size - int(orders[0]),
+            conductance=0.1 * float(abs(air_susceptance(POLARIZATIONS[own], p, k)[0])),
+        )
+
+    def susceptance(self, kx: complex, fast: Array) -> Array:
+        kt2 = (kx + self.shifts) ** 2
+        p = decay_rate(kt2, self.k, fast[: kt2.size])
+        parts = [air_susceptance(name, p, self.k) for name in self.names]
+        if self.penetrable:
+            for part, name in zip(parts, self.names, strict=True):
+                part += slab_susceptance(name, kt2, p, self.k, self.slab)
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+    def matrix(self, kx: complex, fast: Array, strength: float, conductance: float) -> Array:
+        if strength != self.strength:
+            self.strength, self.sheet = strength, -np.linalg.inv(self.mean + strength * self.coupling)
+        matrix = self.sheet.copy()
+        matrix.reshape(-1)[:: len(matrix) + 1] += self.susceptance(kx, fast) - 1j * conductance
+        return matrix

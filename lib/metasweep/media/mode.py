@@ -1,0 +1,80 @@
+"""What every mode solver returns."""
+
+import cmath
+from dataclasses import dataclass
+from numbers import Complex
+
+import numpy as np
+
+from metasweep.arrays import Array
+from metasweep.errors import status_of
+from metasweep.media.roots import REAL_AXIS
+
+
+@dataclass(frozen=True, eq=False)
+class Harmonics:
+    """The Floquet harmonics that do not vary along y. Components are (x, y), which is (TM, TE)."""
+
+    order: Array
+    kx: Array
+    current: Array  # [harmonic, component], A/m
+    field: Array  # [harmonic, component], tangential E at z = 0, V/m
+    radiating: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    """A wave exp(−j·kx·x), scaled so that its fundamental harmonic carries 1 A/m."""
+
+    kx: complex
+    currents: Array  # [position, component], A/m
+    x: Array  # where `currents` are taken
+    harmonics: Harmonics
+    error: float  # estimated error of kx, rad/m
+    regime: str  # "leaky", "bound" or "stop band"
+    doubts: tuple[str, ...]
+
+    @property
+    def beta(self) -> float:
+        return self.kx.real
+
+    @property
+    def alpha(self) -> float:
+        return 0.0 - self.kx.imag
+
+    @property
+    def status(self) -> str:
+        return status_of(self.doubts)
+
+
+def classify(kx: complex, radiates: bool, spacing: float, lossless: bool) -> tuple[complex, str]:
+    """Name the regime, and rid a real root of its rounding noise."""
+    if abs(kx.imag) <= REAL_AXIS * abs(kx) * 1e-3 or (lossless and not radiates and _is_real(kx)):
+        kx = complex(kx.real)
+    if radiates:
+        return kx, "leaky"
+    off_bragg = abs(kx.real - round(2 * kx.real / spacing) * spacing / 2)
+    return kx, "stop band" if kx.imag and (lossless or off_bragg < abs(kx.imag)) else "bound"
+
+
+def _is_real(kx: complex) -> bool:
+    return abs(kx.imag) <= REAL_AXIS * abs(kx)
+
+
+def dominance_doubts(currents: Array, fundamental: int, polarization: str) -> list[str]:
+    """Say so when the other polarization has taken the mode over; `currents` is [harmonic, component]."""
+    power = (np.abs(currents) ** 2).sum(axis=0)
+    own = 0 if polarization == "TM" else 1
+    if power[1 - own] > power[own] and abs(currents[fundamental, own]) ** 2 < 0.25 * power.sum():
+        return [
+            f"the mode has left its {polarization} wave: the other polarization carries most of the current"
+        ]
+    return []
+
+
+def checked_guess(guess: object) -> complex | None:
+    if guess is None:
+        return None
+    if not isinstance(guess, Complex) or not cmath.isfinite(complex(guess)) or guess == 0:
+        raise ValueError(f"guess must be a finite, non-zero kx in rad/m, not {guess!r}")
+    return complex(guess)

@@ -1,0 +1,185 @@
+"""Finding and following a Floquet mode (docs/theory.md, "Root finding").
+
+A mode is a kx at which a matrix over the harmonics is singular. Both the homogenized and the full-wave
+solver state their problem in this form, so one tracker serves them.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg.lapack import zgesv
+
+from metasweep.arrays import Array
+from metasweep.errors import SolveError
+from metasweep.media.green import is_fast
+
+REAL_AXIS = 1e-9  # |α|/|kx| below which a root counts as real
+_EXACT = 1e-11
+_ROUGH = 1e-5
+_SMALLEST_STEP = 1e-6
+
+
+@dataclass(frozen=True)
+class FloquetProblem:
+    """`matrix(kx, fast, strength, conductance)` acts on the harmonics' fields.
+
+    `strength` scales the modulation from 0 to 1; `conductance` is a loss added to the sheet, in siemens.
+    """
+
+    matrix: Callable[[complex, Array, float, float], Array]
+    shifts: Array  # kx of each unknown, less that of the fundamental
+    ky: Array
+    k: float
+    spacing: float  # 2π/period: the same mode recurs at this distance in kx
+    fundamental: int
+    conductance: float  # a loss that parts forward from backward waves without changing their nature
+
+
+@dataclass(frozen=True)
+class Root:
+    kx: complex
+    field: Array  # the null vector, of unit length
+    fast: Array  # the sheet of each harmonic
+    doubts: tuple[str, ...] = ()
+
+
+def follow(problem: FloquetProblem, start: complex) -> Root:
+    """Follow the wave `start` of the unmodulated surface to full modulation.
+
+    The path makes a detour through a lossy sheet. There a forward wave has α > 0 and a backward one α < 0, so
+    the two cannot meet, not even in a stop band.
+    """
+    field = np.zeros(problem.shifts.size, complex)
+    field[problem.fundamental] = 1
+    root = Root(start, field, is_fast(start + problem.shifts, problem.ky, problem.k))
+    scale = min(problem.spacing, abs(start))
+    strength, step, slope = 0.0, 1.0, 0j
+    for _ in range(400):
+        target = min(1.0, strength + step)
+        predicted = root.kx + slope * (target - strength)
+        loss = 4 * problem.conductance * target * (1 - target)
+        found = _settle(problem, replace(root, kx=predicted), target, loss, forward_only=True)
+        if found is not None:
+            # A harmonic that changes sheet makes the root jump, however short the step.
+            jumped = bool((found.fast != root.fast).any())
+            near = abs(found.kx - predicted) < (0.2 if jumped and step < 0.01 else 0.1) * scale
+            if near and abs(np.vdot(root.field, found.field)) > (0.85 if step > 0.01 else 0.5):
+                if target == 1:
+                    return found
+                slope = 0j if jumped else (found.kx - root.kx) / (target - strength)
+                root, step, strength = found, 2 * (target - strength), target
+                continue
+        step = (target - strength) / 2
+        if step < _SMALLEST_STEP:
+            break
+    cause = f": {root.doubts[0]}" if root.doubts else ""
+    raise SolveError(
+        f"the mode could not be followed from the unmodulated surface wave beyond {strength:.0%} of the "
+        f"modulation, where kx = {root.kx:.6g} rad/m{cause}"
+    )
+
+
+def polish(problem: FloquetProblem, near: Root, *, forward_only: bool) -> Root | None:
+    """The root beside one of a slightly different problem."""
+    return _settle(problem, near, 1.0, 0.0, forward_only=forward_only)
+
+
+def from_guess(problem: FloquetProblem, guess: complex) -> Root:
+    fast = is_fast(guess + problem.shifts, problem.ky, problem.k)
+    matrix = problem.matrix(guess, fast, 1.0, 0.0)
+    field = np.linalg.svd(matrix / np.linalg.norm(matrix, axis=1, keepdims=True))[2][-1].conj()
+    root = polish(problem, Root(guess, field, fast), forward_only=False)
+    if root is None:
+        raise SolveError(f"no mode was found near the guess {guess:.6g} rad/m")
+    return root
+
+
+def is_forward(problem: FloquetProblem, root: Root) -> bool:
+    """Whether power flows toward +x: the wave decays that way, or would with a little loss."""
+    if abs(root.kx.imag) > REAL_AXIS * abs(root.kx):
+        return root.kx.imag < 0
+    step = 1e-7 * abs(root.kx)
+    shifted, _ = _residual(problem.matrix(root.kx + step, root.fast, 1.0, 0.0), root.field)
+    lossy, _ = _residual(problem.matrix(root.kx, root.fast, 1.0, 1e-6 * problem.conductance), root.field)
+    return (lossy / shifted).imag > 0
+
+
+def _settle(
+    problem: FloquetProblem, near: Root, strength: float, loss: float, *, forward_only: bool
+) -> Root | None:
+    """Solve on the sheets that the branch rule gives and, beside a light line, on the other one too."""
+
+    def solve(fast: Array) -> Root | None:
+        root = _secant(problem, near, fast, strength, loss)
+        if root is None or not forward_only:
+            return root
+        return root if (root.kx.imag < 0 if loss else is_forward(problem, root)) else None
+
+    fast = is_fast(near.kx + problem.shifts, problem.ky, problem.k)
+    first = solve(fast)
+    kx = first.kx if first else near.kx
+
+    # The rule is continuous at backfire. At forward endfire it jumps from one sheet to the other.
+    beta = kx.real + problem.shifts
+    beyond = np.hypot(beta, problem.ky) - problem.k
+    distance = np.where((beta * -kx.imag >= 0) & (problem.shifts != 0), np.abs(beyond), np.inf)
+    nearest = int(distance.argmin())
+    reach = 3 * abs(kx.imag) + abs(kx - near.kx) if first else 0.1 * problem.spacing
+    if distance[nearest] > reach:
+        return first
+    grazing = distance == distance[nearest]
+    second = solve(fast ^ grazing)
+
+    def trespass(root: Root) -> float:
+        beyond = np.hypot(root.kx.real + problem.shifts[nearest], problem.ky[nearest]) - problem.k
+        return max(0.0, float(beyond if root.fast[nearest] else -beyond))
+
+    roots = sorted(filter(None, (first, second)), key=lambda root: (trespass(root), abs(root.kx - near.kx)))
+    if not roots:
+        return None
+    name = f"harmonic {round(problem.shifts[nearest] / problem.spacing)}"
+    if trespass(roots[0]) > 0:
+        doubt = f"{name} lies in the spectral gap at the light line, where no root obeys the branch rule"
+        return replace(roots[0], doubts=(doubt,))
+    if len(roots) == 2 and trespass(roots[1]) == 0 and abs(roots[1].kx - roots[0].kx) > _ROUGH * abs(kx):
+        doubt = f"{name} is crossing the light line, and kx = {roots[1].kx:.6g} rad/m is a root too"
+        return replace(roots[0], doubts=(doubt,))
+    return roots[0]
+
+
+def _secant(problem: FloquetProblem, near: Root, fast: Array, strength: float, loss: float) -> Root | None:
+    """Zero of 1/(uᴴT⁻¹u), with u the last null vector: unlike det T it is nearly linear about this mode."""
+    # Holding the sheets of the harmonics that could jump keeps the function analytic during the search.
+    held = (near.kx.real + problem.shifts) * (-1 if near.kx.imag > REAL_AXIS * abs(near.kx) else 1) > 0
+
+    def sheets(kx: complex) -> Array:
+        return np.where(held, fast, is_fast(kx + problem.shifts, problem.ky, problem.k))
+
+    def residual(kx: complex) -> tuple[complex, Array]:
+        return _residual(problem.matrix(kx, sheets(kx), strength, loss), near.field)
+
+    scale = abs(near.kx)
+    tolerance = (_ROUGH if loss else _EXACT) * scale
+    previous = near.kx - 1e-4j * min(abs(scale - problem.k) + 1e-9 * scale, problem.spacing)
+    before, _ = residual(previous)
+    kx = near.kx
+    for _ in range(40):
+        value, field = residual(kx)
+        if value == before:
+            return None
+        step = value * (kx - previous) / (value - before)
+        previous, before, kx = kx, value, kx - step
+        if not abs(kx - near.kx) < scale:
+            return None
+        # A short step also follows a point beside a pole; only at a zero is the solution a null vector.
+        if abs(step) < tolerance and abs(value) < 1e-2 * problem.conductance:
+            return Root(kx, field / np.linalg.norm(field), sheets(kx))
+    return None
+
+
+def _residual(matrix: Array, probe: Array) -> tuple[complex, Array]:
+    _, _, solution, singular = zgesv(matrix, probe)
+    if singular:
+        _, _, solution, _ = zgesv(matrix + 1e-18 * np.eye(probe.size), probe)
+    return 1 / complex(np.vdot(probe, solution)), solution

@@ -1,0 +1,105 @@
+"""Reflection of a plane wave from a uniform array, by the full wave or by the analytic model."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from metasweep.arrays import Array
+from metasweep.errors import require_choice, require_finite, require_positive, warn_of
+from metasweep.fullwave.array import gaps_of
+from metasweep.fullwave.convergence import BasisChoice, check_problem
+from metasweep.fullwave.unit_cell import sheet_susceptance
+from metasweep.geometry.lattice import Lattice
+from metasweep.geometry.patch import Patch
+from metasweep.geometry.strip import Strip
+from metasweep.homogenized import grids
+from metasweep.media.constants import wavenumber
+from metasweep.media.scattering import scatter
+from metasweep.media.slab import Slab
+
+
+@dataclass(frozen=True, eq=False)
+class Scattering:
+    reflection: Array
+    transmission: Array
+    sheet: Array  # susceptance
+    doubts: tuple[str, ...]
+    error: float = math.nan
+
+
+def reflection(
+    patch: Patch,
+    lattice: Lattice,
+    slab: Slab,
+    frequency: float,
+    theta: float = 0.0,
+    phi: float = 0.0,
+    method: str = "fullwave",
+    basis: BasisChoice = "converged",
+) -> Array:
+    """The specular reflection at the patch plane: complex 2×2, [reflected, incident] in (TM, TE).
+
+    It relates tangential electric fields, so a bare conductor gives −1. TM is along (cos φ, sin φ), and TE
+    along (−sin φ, cos φ).
+    """
+    check_problem([patch], lattice, slab, basis)
+    require_choice("method", method, ("fullwave", "analytic"))
+    k = wavenumber(require_positive("frequency", frequency))
+    theta, phi = require_finite("theta", theta), require_finite("phi", phi)
+    if method == "analytic":
+        result = analytic_scattering(patch, lattice, slab, k, theta, phi)
+    else:
+        result = fullwave_scattering(patch, lattice, slab, k, theta, phi, basis)
+    warn_of(result.doubts)
+    return result.reflection
+
+
+def require_arriving(theta: float) -> None:
+    if abs(theta) >= math.pi / 2 - 1e-9:
+        raise ValueError(
+            f"theta must be below 90° (π/2 radians), since a grazing wave brings no power to the surface; "
+            f"it is {theta:g} radians"
+        )
+
+
+def analytic_scattering(
+    patch: Patch, lattice: Lattice, slab: Slab, k: float, theta: float, phi: float, polarization: str = "both"
+) -> Scattering:
+    """`polarization` says whose range to check, where strips are capacitive for one and inductive for the other."""
+    require_arriving(theta)
+    gaps_of((patch,), lattice)
+    grid, w = grids.grid_of(patch, lattice)
+    along_strips = {"TM": abs(math.sin(phi)), "TE": abs(math.cos(phi))}.get(polarization, 0) > 0.999
+    if isinstance(patch, Strip) and along_strips:
+        grid, w = "inductive strips", patch.width
+    sheet = grids.patch_susceptance(patch, lattice, slab, k, k * math.sin(theta), phi)
+    doubts = grids.range_doubts(grid, lattice.dx, w, slab, k)
+    return Scattering(*scatter(sheet, slab, k, theta), sheet, tuple(doubts))
+
+
+def fullwave_scattering(
+    patch: Patch, lattice: Lattice, slab: Slab, k: float, theta: float, phi: float, basis: BasisChoice
+) -> Scattering:
+    require_arriving(theta)
+    kx, ky = k * math.sin(theta) * math.cos(phi), k * math.sin(theta) * math.sin(phi)
+    if abs(ky) < 1e-9 * k:
+        ky = 0.0
+    if patch.is_empty:
+        return Scattering(*scatter(np.zeros((2, 2)), slab, k, theta), np.zeros((2, 2)), (), 0.0)
+    solved = sheet_susceptance(patch, lattice, slab, k, complex(kx), ky, basis=basis)
+    sheet = solved.result
+    if ky == 0:  # the solver's axes are then x and y
+        turn = np.array([[math.cos(phi), math.sin(phi)], [-math.sin(phi), math.cos(phi)]])
+        sheet = turn @ sheet @ turn.T
+    return Scattering(*scatter(sheet, slab, k, theta), sheet, solved.doubts, solved.error)
+
+
+def grating_lobes(patch: Patch, lattice: Lattice, k: float, theta: float, phi: float) -> int:
+    """How many harmonics propagate besides the specular one."""
+    reach = math.ceil(k * max(lattice.dx, lattice.dy) / math.pi)
+    n = np.arange(-reach, reach + 1)
+    m = np.zeros(1) if isinstance(patch, Strip) else n
+    kx = k * math.sin(theta) * math.cos(phi) + 2 * math.pi * n / lattice.dx
+    ky = k * math.sin(theta) * math.sin(phi) + 2 * math.pi * m / lattice.dy
+    return max(0, int((np.hypot(kx[:, None], ky) < k).sum()) - 1)
