@@ -1,0 +1,69 @@
+"""The main beam of a pattern, and the pattern that a leaky wave predicts."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import brentq, minimize_scalar
+
+Pattern = Callable[[NDArray], NDArray]
+
+
+class Beam(NamedTuple):
+    angle: float
+    width: float  # between the half-power points; NaN if the pattern never falls that far
+
+
+def main_beam(pattern: Pattern, wavelengths: float) -> Beam:
+    """The strongest direction above the strip, for a radiator that is `wavelengths` across.
+
+    Of two equal beams, the one toward +x is taken. The width of a beam near endfire is followed past 90°.
+    """
+
+    def level(theta: float) -> float:
+        return float(np.abs(pattern(np.array([theta]))[0]))
+
+    theta, step = np.linspace(-math.pi / 2, math.pi / 2, 181 + 2 * math.ceil(8 * wavelengths), retstep=True)
+    levels = np.abs(pattern(theta))
+    if not levels.max() > 0:
+        return Beam(math.nan, math.nan)
+    padded = np.pad(levels, 1)
+    crests = (levels >= padded[:-2]) & (levels >= padded[2:]) & (levels > 0.95 * levels.max())
+    peaks = []
+    for crest in theta[crests]:
+        bounds = max(crest - step, -math.pi / 2), min(crest + step, math.pi / 2)
+        found = minimize_scalar(lambda t: -level(t), bounds=bounds, options={"xatol": 1e-9})
+        peaks.append(
+            (found.x, -found.fun) if -found.fun > level(crest) * (1 + 1e-12) else (crest, level(crest))
+        )
+    top = max(height for _, height in peaks)
+    angle = max(at for at, height in peaks if height > top * (1 - 1e-6))
+    lower, upper = (_half_power(level, angle, top, side * step) for side in (-1, 1))
+    return Beam(float(angle), upper - lower)
+
+
+def _half_power(level: Callable[[float], float], angle: float, top: float, step: float) -> float:
+    half = top / math.sqrt(2)
+    for outer in angle + step * np.arange(1, math.pi / abs(step) + 1):
+        if level(outer) < half:
+            return float(brentq(lambda t: level(t) - half, outer - step, outer, xtol=1e-12))
+    return math.nan
+
+
+def leaky_wave_pattern(kx: complex, k: float, period: float | None, aperture: float) -> Pattern:
+    """The pattern of one harmonic of a wave that travels toward +x over an aperture, as in the paper.
+
+    The harmonic is the first that radiates. If none does, it is the fundamental, which peaks near endfire.
+    """
+    if period is not None:
+        spacing = 2 * math.pi / period
+        first = kx - spacing * max(0, math.ceil((kx.real - k) / spacing))
+        kx = first if abs(first.real) <= k else kx
+
+    def pattern(theta: NDArray) -> NDArray:
+        exponent = 1j * (k * np.sin(theta) - kx) * aperture
+        return np.divide(np.expm1(exponent), exponent, out=np.ones_like(exponent), where=exponent != 0)
+
+    return pattern

@@ -1,0 +1,1 @@
+"""From a target pattern to the gap and load of a mushroom reflector."""
