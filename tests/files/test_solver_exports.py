@@ -158,6 +158,7 @@ EXPORTS = {
         long_form("gap_mm,frequency,Magnitude (dB),Phase", "dB rad"),
         {"frequency_unit": "GHz", "phase_unit": "rad"},
     ),
+    "own table in capitals": (own_table().upper(), {"parameter": "cell.gap"}),
     "own table": (own_table(), {"parameter": "cell.gap"}),
 }
 
@@ -289,6 +290,7 @@ REFUSED = [
     (hfss(), {"parameter": "gapp"}, r"did you mean '\$gap'"),
     (hfss(), {"size_unit": "GHz"}, f"{OPTION}size_unit must be a unit such as mm"),
     (hfss(), {"format": "feko"}, f"{OPTION}format must be one of"),
+    ("#Parameters = {g=1}\n#f / GHz\tS1,1 [Phase]\n#----------\n9\n", {}, "line 4: the row is cut short"),
     (TWO_TRACES, {}, f"several traces; set {OPTION}trace"),
     (TWO_AXES, {"parameter": "gap"}, f"set {OPTION}where.h to one of '20 mil', '30 mil'"),
     (TWO_AXES, {"where": {"h": "1 mm"}}, "no run with h = 1 mm"),

@@ -22,11 +22,14 @@ def table(tmp_path):
         '"gap [mm]"\t"X [ohm]"\n0,5\t-200\n1,25\t-1\u202f250,5\n',
         'gap(mm), X / ohm\n"0,5", -200\n"1,25", "-1250,5"\n',
         "sep=|\ngap [mm]|X [ohm]\n0.5|-200\n1.25|-1250.5\n",
-        "Sweep, second try\nExported 2024-01-02\n\ngap [mm],X [ohm],\n,,\n0.5,-200,\n# note\n1.25,-1250.5,\n,,\n",
+        "Sweep; try, 2nd\n2024-01-02\n\ngap [mm],X [ohm],\n,,\n0.5,-200,\n# note\n1.25,-1250.5,\n,,\n",
         "gap,X\nmm,ohm\n0.5,-200\n1.25,-1250.5\n",
         "gap,X\n500 um,-200 Ω\n1.25mm,-1.2505 kohm\n",
         "gap [mm],X [ohm]\n500 um,-200\ngap [mm],X [ohm]\n1.25,-1250.5\n",
         "# gap [mm] X [ohm]\n5.0e-01 -2.0e+02\n1.25e+00   -1.2505e+03\n",
+        "gap [mm],X [ohm]\n-,-\n0.5,-200\n1.25,-1250.5\n",
+        "gap [µM];X [OHM]\n500,0;-200.0\n1250;-1250.5\n",
+        "gap [mm];X [ohm]\n0,5;-200\n1,250;-1250.5\n",
         ",gap [mm],X [ohm]\n0,0.5,-200\n1,1.25,-1250.5\n",
     ],
 )
@@ -41,6 +44,10 @@ def test_rows_keep_their_text_and_their_line(table):
     read = table('Title\n\nindex;note\n0,1;"a; b"\n\n0,2;"two\nlines"\n0,3;1,2,3\n0,4\n')
     assert read.rows == [["0.1", "a; b"], ["0.2", "two lines"], ["0.3", "1,2,3"], ["0.4", ""]]
     assert read.lines == [4, 6, 8, 9]
+
+
+def test_a_semicolon_in_a_text_is_no_separator(table):
+    assert table("f,note\n1 GHz,a; b\n2 GHz,c\n").rows == [["1 GHz", "a; b"], ["2 GHz", "c"]]
 
 
 def test_single_columns_and_tables_of_words(table):
@@ -66,6 +73,7 @@ def test_brackets_that_are_no_unit_stay_in_the_name(table):
         ("a,b\n", "no rows"),
         ("\n# nothing\n", "is empty"),
         ("a,b\n1,2\n,3\n", "line 3, column 'a': the cell is empty"),
+        ("b,a\n1\n2,3\n", "line 2, column 'a': the cell is empty"),
         ("a,b\n1,2\n#N/A,3\n", "line 3, column 'a': '#N/A' is not a number"),
         ("a [mm],b\n1 GHz,2\n", "line 2, column 'a': '1 GHz' does not fit"),
         ("a [GzH],b\n1,2\n", "header of column 'a': .* did you mean 'GHz'"),

@@ -56,4 +56,5 @@ def test_random_bytes_give_text_or_a_message_with_the_file(tmp_path):
 
 def test_clean_replaces_look_alikes_only():
     assert clean("\u2212200\u00a0\u2126\u200b \u20131\u202f\u03bcm \uff15") == "-200 \u03a9 -1 \u00b5m 5"
+    assert clean("2\u200d6 \u0645\u06cc\u200c\u0631") == "26 \u0645\u06cc\u200c\u0631"
     assert clean("Größe λ² 天线") == "Größe λ² 天线"

@@ -3,6 +3,7 @@
 import csv
 import difflib
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise
@@ -19,7 +20,7 @@ _HEADER_WITHIN_ROWS = 100
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 # A spreadsheet's error value in the first column is a bad cell, not a comment.
 _COMMENT = re.compile(r'\s*"?(?:#(?!N/A|NV|DIV/0|VALUE|REF!|NUM!|NAME\?|##+(?:[,;\t]|$))|!|%|//)')
-_NUMBER_CELL = re.compile(rf"({NUMERAL})( ?(?:1?/|[^\W\d_]|[%°])\S*)?")
+_NUMBER_CELL = re.compile(rf"({NUMERAL})( ?(?:1?/|[^\W\d_]|[%°])[^\s,;|]*)?")
 _WORD_WITH_UNIT = re.compile(r'"[^"]*"|\S+(?: (?:\[[^\]]*\]|\([^)]*\)|/ \S+))?')
 _NAME_AND_UNIT = re.compile(r"(.+?)(?: ?\[([^\[\]]*)\]| \(([^()]*)\))")
 _NAME_AND_POSSIBLE_UNIT = re.compile(r"([^()]+?)(?:\(([^()]+)\)|(?: / | in |, )(\S+))")
@@ -201,7 +202,7 @@ def _find_header(
 def _is_unit_row(row: _Row, above: _Row) -> bool:
     units = [cell.strip("[]()-") for cell in row.cells]
     fits = len(row.cells) <= len(above.cells) and not any(map(_is_number, row.cells))
-    return fits and any(units) and all(unit == "dB" or is_unit(unit) for unit in units)
+    return fits and all(unit == "dB" or is_unit(unit) for unit in units)
 
 
 def _columns_and_body(header: _Row, body: list[_Row], path: Path) -> tuple[list[Column], list[_Row]]:
@@ -247,10 +248,15 @@ def _respell_numbers(rows: list[_Row], separator: str | None, path: Path) -> Non
         for index, cell in enumerate(row.cells)
         if (parts := _NUMBER_CELL.fullmatch(cell))
     ]
-    marks = {decimal_mark(numeral) for _, _, numeral, _ in numbers} - {None}
-    # Semicolons are the habit of the countries in which a point groups thousands.
-    point_in_doubt = "," in marks or (separator == ";" and not marks)
+    marks_in_column = defaultdict(set)
+    for _, index, numeral, _ in numbers:
+        if mark := decimal_mark(numeral):
+            marks_in_column[index].add(mark)
+    marks_in_table = set().union(*marks_in_column.values())
     for row, index, numeral, unit in numbers:
+        marks = marks_in_column[index] or marks_in_table
+        # Semicolons are the habit of the countries in which a point groups thousands.
+        point_in_doubt = "," in marks or (separator == ";" and not marks)
         try:
             if point_in_doubt and "." in numeral and could_be_thousands(numeral):
                 raise ambiguous(numeral)

@@ -20,16 +20,18 @@ _CONTROL_CHARACTER = re.compile("[\x00-\x08\x0e-\x1f]")
 _PLAIN_CHARACTERS = {
     **dict.fromkeys([0x2212, *range(0x2010, 0x2016), 0xFE58, 0xFE63], "-"),
     **dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000], " "),
-    **dict.fromkeys([0xAD, *range(0x200B, 0x2010), *range(0x202A, 0x202F), 0x2060, 0xFEFF], ""),
+    **dict.fromkeys([0xAD, 0x200B, 0x200E, 0x200F, *range(0x202A, 0x202F), 0x2060, 0xFEFF], ""),
     **{full_width: chr(full_width - 0xFEE0) for full_width in range(0xFF01, 0xFF5F)},
     ord("\N{GREEK SMALL LETTER MU}"): "\N{MICRO SIGN}",
     ord("\N{OHM SIGN}"): "\N{GREEK CAPITAL LETTER OMEGA}",
 }
+# Between the letters of some scripts, and in emoji, a joiner is part of the spelling.
+_STRAY_JOINER = re.compile(r"(?<![^\0-\x7f])[\u200c\u200d]+|[\u200c\u200d]+(?![^\0-\x7f])")
 
 
 def clean(text: str) -> str:
     """Replace the look-alikes that come with copying from a PDF, a web page or a spreadsheet."""
-    return text if text.isascii() else text.translate(_PLAIN_CHARACTERS)
+    return text if text.isascii() else _STRAY_JOINER.sub("", text.translate(_PLAIN_CHARACTERS))
 
 
 def shown(text: str) -> str:

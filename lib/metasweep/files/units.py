@@ -146,7 +146,7 @@ def _unit_name(unit: str) -> str | None:
     # The case is free, except where the text as typed is some other SI unit: s, ms, Mm, mHz.
     if len(unit) == 1 or unit in ("ms", "us", "µs", "Mm", "Pf", "mHz", "MH", "MF", "MS"):
         return None
-    names = {name for spelling, name in _spellings().items() if spelling.lower() == unit.lower()}
+    names = {name for spelling, name in _spellings().items() if spelling.casefold() == unit.casefold()}
     return names.pop() if len(names) == 1 else None
 
 

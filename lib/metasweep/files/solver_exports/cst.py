@@ -9,13 +9,15 @@ from metasweep.files.solver_exports.curves import Curve, Options, Part, assignme
 from metasweep.files.tables import Column, Table, parse_table
 from metasweep.files.text import clean, shown
 
-_PARAMETERS = re.compile(r'^[ \t"]*#? ?Parameters ?= ?\{(.*)\}', re.MULTILINE)
+_PARAMETERS = re.compile(r'^[ \t"]*#? ?Parameters ?= ?\{(.*)\}', re.MULTILINE | re.IGNORECASE)
 _RULE = re.compile(r'^[ \t"]*#?-{10,}[ \t"]*$', re.MULTILINE)
 _DATA = re.compile(r'[ \t"]*[+-]?[.,]?[0-9]')
 _PORT = r"(?:[0-9]+|[XYZ]m(?:in|ax))(?:\([0-9]+\))?"
 _TRACE = rf"S{_PORT},{_PORT}"
 # S1,1 (12) [Magnitude], or in the older form S1,1 (gap=0.5)/abs,dB
-_RESULT = re.compile(rf"(?P<trace>{_TRACE})(?P<run>.*?)(?:\[(?P<label>[^\[\]]*)\]|/(?P<old_label>[\w, ]+))")
+_RESULT = re.compile(
+    rf"(?P<trace>{_TRACE})(?P<run>.*?)(?:\[(?P<label>[^\[\]]*)\]|/(?P<old_label>[\w, ]+))", re.IGNORECASE
+)
 _PARTS: dict[str, Part] = {
     **dict.fromkeys(["magnitude", "mag", "abs", "db"], "magnitude"),
     **dict.fromkeys(["phase", "pha", "arg"], "phase"),
@@ -46,15 +48,21 @@ def is_cst(text: str) -> bool:
     return bool(_PARAMETERS.search(start) or (_RULE.search(start) and re.search(_TRACE, start)))
 
 
-def read_cst(text: str, path: Path, options: Options) -> list[Curve]:
+def read_cst(text: str, path: Path, options: Options, notes: list[str]) -> list[Curve]:
     blocks = _blocks(text, path)
+    if not blocks:
+        raise ValueError(
+            f"{path} has no header above a row of dashes; use the file as CST's ASCII export wrote it"
+        )
     curves = [curve for block in blocks for curve in _curves(block, path, options)]
     if not curves:
-        found = listing(cell for block in blocks for cell in block.header[1:]) or "no block of results"
+        found = listing(cell for block in blocks for cell in block.header[1:])
         raise ValueError(
             f"{path} holds {found}, but no magnitude, phase, real or imaginary part of an S-parameter; "
             "export one such as SZmax(1),Zmax(1) as ASCII"
         )
+    if unused := [cell for block in blocks for cell in block.header[1:] if not _result(cell, block, options)]:
+        notes.append(f"These results are not used: {listing(unused, most=3)}.")
     return curves
 
 
@@ -71,6 +79,8 @@ def _blocks(text: str, path: Path) -> list[_Block]:
                 raise ValueError(
                     f"{path}, line {number}: numbers without a header above them; export it again"
                 )
+            if len(line.split()) < len(block.header):
+                raise ValueError(f"{path}, line {number}: the row is cut short; export the file again")
             # Empty rows stand in for the lines skipped, so that messages give the file's own line numbers.
             block.rows += [""] * (number - block.line - len(block.rows) - 1)
             block.rows.append("\t".join(line.split()))
@@ -96,9 +106,6 @@ def _curves(block: _Block, path: Path, options: Options) -> list[Curve]:
     placeholders = "\t".join(f"column{index}" for index in range(len(block.header)))
     table = parse_table("\n".join([placeholders, *block.rows]), path, block.line)
     table = replace(table, columns=[Column.from_header(block.header[0]), *map(Column, block.header[1:])])
-    for line, row in zip(table.lines, table.rows, strict=True):
-        if not all(row):
-            raise ValueError(f"{path}, line {line}: the row is cut short; export the file again")
     impedance = options.reference_impedance or _reference_impedance(table)
     return [
         replace(curve, reference_impedance=impedance)
@@ -114,7 +121,9 @@ def _result(header: str, block: _Block, options: Options) -> Result | None:
     unit = next((_UNITS[word] for word in words if word in _UNITS), None)
     settings = block.settings | assignments(parts["run"].strip(" ()"))
     # The number of mesh refinements differs from run to run, but is no part of the geometry.
-    settings = {name: value for name, value in settings.items() if name != "Mesh Pass" or options.names(name)}
+    settings = {
+        name: value for name, value in settings.items() if name.lower() != "mesh pass" or options.names(name)
+    }
     return Result(parts["trace"], _PARTS[words[0]], unit, settings)
 
 

@@ -22,8 +22,12 @@ _REACTANCE_SYMBOL = re.compile(r"x_?(?:s|sheet|xx|yy|tm|te)?|im\(z_?s?\)", re.IG
 _RESISTANCE = re.compile(r".*resistance.*|re\(z_?s?\)", re.IGNORECASE)
 
 
+def _own_name(column: Column) -> str:
+    return column.name.lower().replace(" ", "_")
+
+
 def is_own_table(table: Table) -> bool:
-    names = [column.name for column in table.columns]
+    names = list(map(_own_name, table.columns))
     return "status" in names and any(map(_OWN_RESULT.fullmatch, names))
 
 
@@ -33,8 +37,9 @@ def read_own_table(table: Table, options: Options, notes: list[str]) -> list[Cur
             f"{table.path} is not the table.csv of a reflection study, which has the columns "
             f"phase_tm_fullwave and status; change {option('format')}"
         )
+    table = replace(table, columns=[Column(_own_name(column), column.unit) for column in table.columns])
     status = table.index("status")
-    solved = [number for number, row in enumerate(table.rows) if row[status] == "ok"]
+    solved = [number for number, row in enumerate(table.rows) if row[status].lower().rstrip(".") == "ok"]
     if not solved:
         raise ValueError(
             f"{table.path} has no row with the status ok; the first has {shown(table.rows[0][status])}"

@@ -82,7 +82,7 @@ def _read_file(path: Path, format: str, options: Options, notes: list[str]) -> l
 
         return read_touchstone(text, path, options, notes)
     if format == "cst" or (auto and is_cst(text)):
-        return read_cst(text, path, options)
+        return read_cst(text, path, options, notes)
     table = parse_table(text, path)
     if format == "hfss" or (auto and is_hfss(table)):
         return read_hfss(table, options)
