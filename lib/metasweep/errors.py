@@ -10,6 +10,14 @@ class SolveError(ValueError):
     """The input is well formed, but the solver found no answer that it can stand behind."""
 
 
+class NoSurfaceWave(SolveError):
+    """The surface is below the cut-off of the wave that was asked for."""
+
+
+class UserError(ValueError):
+    """A fault in the config or the folder. The message is all that the user needs to see."""
+
+
 class AccuracyWarning(UserWarning):
     """A number was returned, but it did not converge or lies outside its model's range."""
 
@@ -42,3 +50,8 @@ def status_of(doubts: Iterable[str]) -> str:
     """`ok`, or the doubts in words."""
     text = "; ".join(dict.fromkeys(doubts))
     return f"warning: {text}" if text else "ok"
+
+
+def merge_statuses(statuses: Iterable[str]) -> str:
+    """One status for a point from those of its stages, failures first."""
+    return "; ".join(sorted({status for status in statuses if status and status != "ok"})) or "ok"

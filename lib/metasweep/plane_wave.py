@@ -14,8 +14,9 @@ from metasweep.geometry.lattice import Lattice
 from metasweep.geometry.patch import Patch
 from metasweep.geometry.strip import Strip
 from metasweep.homogenized import grids
-from metasweep.media.constants import wavenumber
-from metasweep.media.scattering import scatter
+from metasweep.media.constants import ETA, wavenumber
+from metasweep.media.green import POLARIZATIONS
+from metasweep.media.scattering import in_plane_of_incidence, scatter
 from metasweep.media.slab import Slab
 
 
@@ -64,23 +65,49 @@ def require_arriving(theta: float) -> None:
 
 
 def analytic_scattering(
-    patch: Patch, lattice: Lattice, slab: Slab, k: float, theta: float, phi: float, polarization: str = "both"
+    patch: Patch,
+    lattice: Lattice,
+    slab: Slab,
+    k: float,
+    theta: float,
+    phi: float,
+    polarization: str = "both",
+    *,
+    holes: bool = False,
 ) -> Scattering:
-    """`polarization` says whose range to check, where strips are capacitive for one and inductive for the other."""
+    """With `holes`, the patches are cut out of a metal sheet.
+
+    `polarization` says whose range to check, since strips are capacitive for one and inductive for the other.
+    """
     require_arriving(theta)
     gaps_of((patch,), lattice)
     grid, w = grids.grid_of(patch, lattice)
-    along_strips = {"TM": abs(math.sin(phi)), "TE": abs(math.cos(phi))}.get(polarization, 0) > 0.999
-    if isinstance(patch, Strip) and along_strips:
-        grid, w = "inductive strips", patch.width
-    sheet = grids.patch_susceptance(patch, lattice, slab, k, k * math.sin(theta), phi)
-    doubts = grids.range_doubts(grid, lattice.dx, w, slab, k)
-    return Scattering(*scatter(sheet, slab, k, theta), sheet, tuple(doubts))
+    if isinstance(patch, Strip):
+        sheet = grids.strip_susceptance(patch.width, lattice.dx, slab, k, k * math.sin(theta), phi)
+        if {"TM": abs(math.sin(phi)), "TE": abs(math.cos(phi))}.get(polarization, 0) > 0.999:
+            grid, w = "inductive strips", patch.width
+    else:
+        grid, kt2 = "mesh" if holes else grid, (k * math.sin(theta)) ** 2
+        sheet = np.diag(
+            [grids.grid_susceptance(grid, name, lattice.dx, w, slab, k, kt2) for name in POLARIZATIONS]
+        )
+    return Scattering(
+        *scatter(sheet, slab, k, theta), sheet, tuple(grids.range_doubts(grid, lattice.dx, w, slab, k))
+    )
 
 
 def fullwave_scattering(
-    patch: Patch, lattice: Lattice, slab: Slab, k: float, theta: float, phi: float, basis: BasisChoice
+    patch: Patch,
+    lattice: Lattice,
+    slab: Slab,
+    k: float,
+    theta: float,
+    phi: float,
+    basis: BasisChoice,
+    *,
+    holes: bool = False,
 ) -> Scattering:
+    """`holes` is for free space only, where Babinet's principle is exact."""
     require_arriving(theta)
     kx, ky = k * math.sin(theta) * math.cos(phi), k * math.sin(theta) * math.sin(phi)
     if abs(ky) < 1e-9 * k:
@@ -88,10 +115,9 @@ def fullwave_scattering(
     if patch.is_empty:
         return Scattering(*scatter(np.zeros((2, 2)), slab, k, theta), np.zeros((2, 2)), (), 0.0)
     solved = sheet_susceptance(patch, lattice, slab, k, complex(kx), ky, basis=basis)
-    sheet = solved.result
-    if ky == 0:  # the solver's axes are then x and y
-        turn = np.array([[math.cos(phi), math.sin(phi)], [-math.sin(phi), math.cos(phi)]])
-        sheet = turn @ sheet @ turn.T
+    sheet = in_plane_of_incidence(solved.result, phi) if ky == 0 else solved.result
+    if holes:
+        sheet = -4 / ETA**2 * sheet.T / np.linalg.det(sheet)
     return Scattering(*scatter(sheet, slab, k, theta), sheet, solved.doubts, solved.error)
 
 

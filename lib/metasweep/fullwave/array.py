@@ -202,7 +202,7 @@ def gaps_of(patches: tuple[Patch, ...], lattice: Lattice) -> tuple[float, ...]:
     return tuple(min(gap, lattice.dx, lattice.dy) for gap in require_apart(patches, lattice))
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=48)
 def patch_array(
     patches: tuple[Patch, ...],
     lattice: Lattice,

@@ -12,7 +12,7 @@ import numpy as np
 
 from metasweep.arrays import Array
 from metasweep.errors import SolveError, require_choice, require_positive, warn_of
-from metasweep.fullwave.array import PatchArray, System
+from metasweep.fullwave.array import PatchArray, System, patch_array
 from metasweep.fullwave.convergence import BasisChoice, check_problem, converge
 from metasweep.fullwave.ports import Ports
 from metasweep.geometry.lattice import Lattice
@@ -80,7 +80,9 @@ def solve_mode(
     mirrored = all(patch.is_mirrored for patch in patches)
 
     def solve(orders: tuple[int, ...]) -> tuple[_Search, float]:
-        array = PatchArray(patches, lattice, slab, k, orders, polarization if mirrored else None)
+        # Only unit cells are worth keeping: a database solves each at several wavenumbers.
+        make = patch_array if len(patches) == 1 else PatchArray
+        array = make(patches, lattice, slab, k, orders, polarization if mirrored else None, 0.0)
         search = _Search(array, POLARIZATIONS.index(polarization), guess)
         return search, search.change_with_order() if min(orders) >= 3 else math.nan
 

@@ -60,7 +60,7 @@ def unmodulated_wave(reactance: float, slab: Slab, k: float, model: str, polariz
     if not slab.loss_tangent:
         return kx
     # The slab's loss: that of the lossless sheet which gives this opaque reactance on the lossless slab.
-    bare = _slab_susceptance(polarization, kx, k, replace(slab, loss_tangent=0.0)).real
+    bare = slab_below(kx, k, replace(slab, loss_tangent=0.0))[POLARIZATIONS.index(polarization)].real
     return surface_wave(polarization, k, slab, lambda _: -1 / reactance - bare)
 
 
@@ -132,13 +132,15 @@ def sheet_currents(mode: Mode, slab: Slab, k: float, model: str, start: complex)
     """
     if model == "pibc":
         return mode.harmonics.current
-    below = np.array([_slab_susceptance(name, start, k, slab) for name in POLARIZATIONS])
-    return mode.harmonics.current - 1j * below * mode.harmonics.field
+    return mode.harmonics.current - 1j * slab_below(start, k, slab) * mode.harmonics.field
 
 
-def _slab_susceptance(polarization: str, kx: complex, k: float, slab: Slab) -> complex:
-    kt2 = np.array([kx * kx])
-    return complex(slab_susceptance(polarization, kt2, decay_rate(kt2, k, False), k, slab)[0])
+@lru_cache(maxsize=256)
+def slab_below(kx: complex, k: float, slab: Slab) -> Array:
+    """The slab's (TM, TE) susceptance for a surface wave."""
+    kt2 = np.array([complex(kx) ** 2])
+    p = decay_rate(kt2, k, False)
+    return np.concatenate([slab_susceptance(name, kt2, p, k, slab) for name in POLARIZATIONS])
 
 
 def _over_a_period(profile: Sinusoid) -> Array:

@@ -11,6 +11,7 @@ from metasweep.geometry.rectangle import Rectangle
 from metasweep.geometry.strip import Strip
 from metasweep.media.constants import ETA
 from metasweep.media.green import POLARIZATIONS
+from metasweep.media.scattering import in_plane_of_incidence
 from metasweep.media.slab import Slab
 from metasweep.media.surface_wave import surface_wave
 
@@ -63,18 +64,12 @@ def grid_of(patch: Patch, lattice: Lattice) -> tuple[str, float]:
     raise ValueError(f"the analytic model covers strips, and squares on a square lattice, but not {patch}")
 
 
-def patch_susceptance(patch: Patch, lattice: Lattice, slab: Slab, k: float, kt: float, phi: float) -> Array:
+def strip_susceptance(width: float, period: float, slab: Slab, k: float, kt: float, phi: float) -> Array:
     """2×2 in (TM, TE). Strips are capacitive across and inductive along, which mixes the two off the axes."""
-    grid, gap = grid_of(patch, lattice)
-    if not isinstance(patch, Strip):
-        return np.diag(
-            [grid_susceptance(grid, name, lattice.dx, gap, slab, k, kt * kt) for name in POLARIZATIONS]
-        )
-    cos, sin = math.cos(phi), math.sin(phi)
-    across = grid_susceptance(grid, "TE", lattice.dx, gap, slab, k, (kt * sin) ** 2)
-    along = grid_susceptance("inductive strips", "TM", lattice.dx, patch.width, slab, k, (kt * sin) ** 2)
-    turn = np.array([[cos, sin], [-sin, cos]])
-    return turn @ np.diag([across, along]) @ turn.T
+    ky2 = (kt * math.sin(phi)) ** 2
+    across = grid_susceptance("capacitive strips", "TE", period, period - width, slab, k, ky2)
+    along = grid_susceptance("inductive strips", "TM", period, width, slab, k, ky2)
+    return in_plane_of_incidence(np.diag([across, along]), phi)
 
 
 def grid_surface_wave(grid: str, polarization: str, period: float, w: float, slab: Slab, k: float) -> complex:

@@ -26,6 +26,12 @@ def scatter(sheet: Array, slab: Slab, k: float, theta: float) -> tuple[Array, Ar
     return field - np.eye(2), transfer[:, None] * field
 
 
+def in_plane_of_incidence(tensor: Array, phi: float) -> Array:
+    """From the axes (x, y) to (TM, TE)."""
+    turn = np.array([[math.cos(phi), math.sin(phi)], [-math.sin(phi), math.cos(phi)]])
+    return turn @ tensor @ turn.T
+
+
 def as_power_waves(matrix: Array, theta: float) -> Array:
     """Rescale the cross terms so that |entry|² is a ratio of powers."""
     cos = math.cos(theta)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from metasweep.arrays import Array
-from metasweep.errors import SolveError
+from metasweep.errors import NoSurfaceWave, SolveError
 from metasweep.media.green import total_susceptance
 from metasweep.media.slab import Slab
 
@@ -36,7 +36,7 @@ def surface_wave(polarization: str, k: float, slab: Slab, sheet: Callable[[Array
         bracket = _slowest_zero(lambda p: balance(p, lossless).real, inside)
     bracket = bracket or _slowest_zero(lambda p: balance(p, lossless).real, edge + k * _OUTSIDE)
     if bracket is None:
-        raise SolveError(f"this surface guides no {polarization} surface wave at this frequency")
+        raise NoSurfaceWave(f"this surface guides no {polarization} surface wave at this frequency")
 
     p = complex(bracket)
     for _ in range(30):

@@ -1,0 +1,21 @@
+"""Runs config.yaml, or the file given with --configfile, into results/. See docs/architecture.md."""
+
+from metasweep.pipeline.snakefile import PYTHON, plan_for, prepared, summarize
+
+PLAN = plan_for(workflow)
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/stages.smk"
+include: "workflow/rules/results.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        rules.report.output,
+
+
+onsuccess:
+    if not prepared:  # `metasweep run` ends with the same lines
+        summarize(PLAN)

@@ -1,0 +1,5 @@
+import sys
+
+from metasweep.cli import main
+
+sys.exit(main())

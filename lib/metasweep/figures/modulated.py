@@ -1,0 +1,51 @@
+"""Figures of a modulated study."""
+
+from collections.abc import Iterator
+
+from metasweep.figures.currents import amplitude_picture, layout_picture, vector_picture
+from metasweep.figures.database import database_picture
+from metasweep.figures.style import Picture
+from metasweep.figures.sweep import Panel, Series, sweep_picture
+from metasweep.media.constants import wavenumber
+from metasweep.studies.results import Results
+
+
+def figures(study: Results) -> Iterator[Picture | None]:
+    data, k = study.data, wavenumber(study.setting("frequency"))
+    model = study.setting("profile.model")
+    name = model.upper() if isinstance(model, str) else "model"
+
+    def both(quantity: str, offset: object = 0.0, scale: object = 1.0) -> list[Series]:
+        return [
+            Series(name, (data[f"{quantity}_model"] - offset) / scale),
+            Series("full wave", (data[f"{quantity}_fullwave"] - offset) / scale, points=True),
+        ]
+
+    panels = [
+        Panel("Δβ / k", both("beta", data["beta_unmodulated"], k)),
+        Panel("α / k", both("alpha", scale=k)),
+    ]
+    # Against the index alone the beam hardly moves; against anything else it is the point of the sweep.
+    if set(study.swept) - {"profile.index", "solver.basis"}:
+        panels.append(Panel("Beam angle (°)", both("beam_deg")))
+    else:
+        beams = [Panel("β / k", both("beta", scale=k)), Panel("Beam angle (°)", both("beam_deg"))]
+        yield sweep_picture(study, "beam", "Phase constant, and the beam's angle from the normal.", beams)
+    caption = "The mode's shift Δβ from the unmodulated surface wave, and its attenuation α, over the wavenumber of free space."
+    yield sweep_picture(study, "dispersion", caption, panels)
+    errors = [
+        Panel(
+            f"Error of {symbol} (%)",
+            [Series(f"{name} against full wave", 100 * data[f"{quantity}_error"], points=True)],
+        )
+        for quantity, symbol in (("beta", "β"), ("alpha", "α"), ("current", "current"))
+    ]
+    yield sweep_picture(study, "errors", f"Errors of the {name} against the full wave.", errors)
+
+    if point := study.featured("current_fullwave") or study.featured("current_model"):
+        yield amplitude_picture(point)
+        yield vector_picture(point)
+    if point := study.featured("x"):
+        yield layout_picture(point)
+    if point := study.featured("x") or study.featured("database_index"):
+        yield database_picture(point)

@@ -1,0 +1,16 @@
+"""The job that draws a study's figures."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from metasweep.figures.style import save, use_style
+from metasweep.pipeline.published import read_results
+from metasweep.pipeline.store import Store
+
+
+def run(name: str, spec: dict[str, Any], store: Store, bench: Path) -> dict[str, Any]:
+    study = name.removeprefix("figures/")
+    use_style(spec["style"])
+    pictures = import_module(spec["module"]).figures(read_results(study, store, spec["show"]))
+    return {"pictures": [save(picture, bench / study / "figures") for picture in pictures if picture]}

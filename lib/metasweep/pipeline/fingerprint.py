@@ -1,0 +1,79 @@
+"""Hashes of inputs and of code. A result is named by both, so it can never be stale."""
+
+import ast
+import hashlib
+import json
+from collections.abc import Iterable
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from metasweep.pipeline.store import checksum
+
+PACKAGE = Path(__file__).parent.parent
+_LIBRARIES = {
+    "numpy": "numpy",
+    "scipy": "scipy",
+    "matplotlib": "matplotlib",
+    "skrf": "scikit-rf",
+    "ezdxf": "ezdxf",
+    "gerber_writer": "gerber-writer",
+}
+
+
+def digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True, allow_nan=False).encode()).hexdigest()[:24]
+
+
+@cache
+def code_digest(*modules: str) -> str:
+    """Of these modules, all of ours that they import, and the versions of the libraries that shape results."""
+    seen: set[str] = set()
+    waiting = list(modules)
+    while waiting:
+        module = waiting.pop()
+        if module not in seen:
+            seen.add(module)
+            waiting += _imports(module)
+    sources = {module: checksum(path) for module in seen if (path := _source(module))}
+    libraries = {
+        name: version(_LIBRARIES[name])
+        for name in {module.split(".")[0] for module in seen} & set(_LIBRARIES)
+    }
+    return digest([sources, libraries])
+
+
+def files_digest(paths: Iterable[Path]) -> str:
+    """Of files, and of the files in folders."""
+    contents = []
+    for path in paths:
+        members = sorted(path.iterdir()) if path.is_dir() else [path]
+        contents.append([(member.name, checksum(member) if member.is_file() else None) for member in members])
+    return digest(contents)
+
+
+def installation_digest() -> str:
+    """Of everything that a plan could depend on besides its config."""
+    sources = sorted(path for pattern in ("*.py", "*.jinja") for path in PACKAGE.rglob(pattern))
+    return digest([files_digest(sources), [version(name) for name in _LIBRARIES.values()]])
+
+
+def _source(module: str) -> Path | None:
+    package, _, rest = module.partition(".")
+    path = PACKAGE / f"{rest.replace('.', '/')}.py"
+    return path if package == "metasweep" and path.is_file() else None
+
+
+@cache
+def _imports(module: str) -> list[str]:
+    path = _source(module)
+    found = []
+    for node in ast.walk(ast.parse(path.read_bytes())) if path else ():
+        if isinstance(node, ast.Import):
+            found += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            parent = module.rsplit(".", node.level)[0] if node.level else None
+            base = ".".join(filter(None, (parent, node.module)))
+            found += [base, *(f"{base}.{alias.name}" for alias in node.names)]
+    return found

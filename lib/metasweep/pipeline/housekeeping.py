@@ -1,0 +1,68 @@
+"""`metasweep check` and `metasweep prune`."""
+
+import math
+from collections import Counter
+from pathlib import Path
+
+from metasweep.pipeline.plan import STEPS, is_chunk
+from metasweep.pipeline.planner import Planner
+from metasweep.pipeline.prepare import hold_lock
+from metasweep.pipeline.store import Store
+
+
+def check(config: Path, store: Store) -> list[str]:
+    """What a run would do, in lines. Changes nothing."""
+    planner = Planner(config, store)
+    jobs, reused = planner.plan.jobs, set(planner.reused)
+    pending = [
+        name for name, job in jobs.items() if name not in reused and store.condition(name, job.key) != "done"
+    ]
+    lines = [f"{config} is valid."]
+    for study, outline in planner.outlines.items():
+        count = math.prod(axis["size"] for axis in outline["axes"])
+        lines.append(f"{study} ({outline['kind']}): {count:,} point{'s' * (count != 1)}")
+        for stage, keys in outline["keys"].items():
+            stored = Counter(planner.work[stage].homes[key] in reused for key in set(filter(None, keys)))
+            if stored:
+                lines.append(f"  {stage:<20} {stored[False]:>7,} to run {stored[True]:>9,} reused")
+        for step in STEPS[:2]:
+            lines.append(f"  {step:<20} {'to run' if f'{step}/{study}' in pending else 'reused':>14}")
+        if failures := list(outline["failures"].values()):
+            lines.append(f"  {len(failures):,} of the points will fail. The first: {failures[0]}")
+    lines += [f"results/{name} is damaged and will be made again." for name in planner.damaged.values()]
+    seconds = sum(jobs[name].seconds for name in pending if is_chunk(name))
+    solving = f"roughly {math.ceil(seconds):,} s of solving on one core" if seconds else "nothing to solve"
+    lines.append(
+        f"{len(pending)} job{'s' * (len(pending) != 1)} to run, with {solving}."
+        if pending
+        else "Nothing to run."
+    )
+    return lines
+
+
+def prune(config: Path, store: Store, *, dry_run: bool) -> str:
+    """Remove stored results that the config does not refer to. Files that we did not write stay."""
+    if not store.root.is_dir():
+        Planner(config, store)
+        return "Nothing to prune."
+    hold_lock(store)
+    kept = Planner(config, store).plan.jobs
+    doomed: set[Path] = set()
+    jobs = set()
+    logs = store.results / "logs"
+    for root, pattern in ((store.root, "*/*.*"), (logs, "*/*.log")):
+        for path in root.glob(pattern):
+            job = path.relative_to(root).with_suffix("").as_posix()
+            if job not in kept and path.is_file():
+                doomed.add(path)
+                doomed.update(file for name in store.files(job) if (file := store.results / name).is_file())
+                jobs.add(job)
+    if not doomed:
+        return "Nothing to prune."
+    size = sum(path.stat().st_size for path in doomed)
+    if not dry_run:
+        for job in jobs:
+            store.remove_files(job)
+        for path in [*doomed, store.plan]:
+            path.unlink(missing_ok=True)
+    return f"{'Would remove' if dry_run else 'Removed'} {len(doomed):,} files ({size / 1e6:.1f} MB) that {config} does not refer to."

@@ -1,0 +1,62 @@
+"""`python -m metasweep.pipeline.job JOB LOG`: run one job of the saved plan, from the config's folder."""
+
+import logging
+import os
+import sys
+import time
+from importlib import import_module
+from pathlib import Path
+
+from metasweep.pipeline.plan import RESULTS, Plan, is_chunk
+from metasweep.pipeline.store import read_json
+
+log = logging.getLogger("metasweep")
+
+
+def run(name: str) -> None:
+    plan, spec = Plan.read(RESULTS), read_json(RESULTS.spec(name))
+    if plan is None or spec is None or name not in plan.jobs:
+        raise OSError(f"its instructions in {RESULTS.root} are gone")
+    key = plan.jobs[name].key
+    step = "stage" if is_chunk(name) else name.split("/")[0]
+    with RESULTS.workbench() as bench:
+        facts = import_module(f"metasweep.pipeline.{step}_job").run(name, spec, RESULTS, bench)
+        # A job can outlive a killed run. It must not overwrite the results of the next one.
+        latest = Plan.read(RESULTS)
+        if not is_chunk(name) and (latest is None or name not in latest.jobs or latest.jobs[name].key != key):
+            raise OSError("the config changed while it ran")
+        RESULTS.publish(name, key, bench, **facts)
+    if not is_chunk(name):
+        RESULTS.stamp(name).touch()
+
+
+def main(name: str, log_path: str) -> int:
+    # One thread, so that the last digit of a result does not depend on the number of cores.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ[variable] = "1"
+    logging.raiseExceptions = False
+    started = time.monotonic()
+    try:
+        Path(log_path).parent.mkdir(parents=True, exist_ok=True)
+        logging.basicConfig(
+            filename=log_path, filemode="w", encoding="utf-8", format="%(asctime)s %(message)s"
+        )
+        logging.captureWarnings(True)
+        log.setLevel(logging.INFO)
+        log.info("%s started", name)
+        run(name)
+    except KeyboardInterrupt:
+        return 130
+    except Exception as error:
+        log.exception("%s failed", name)
+        print(
+            f"{name} failed: {error or type(error).__name__}. Finished work is kept; see {log_path}, then run again.",
+            file=sys.stderr,
+        )
+        return 1
+    log.info("%s finished in %.1f s", name, time.monotonic() - started)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

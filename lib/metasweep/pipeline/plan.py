@@ -1,0 +1,64 @@
+"""The plan of a run, as the Snakefile sees it. Every cluster job reads it, so this module stays light."""
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from metasweep.pipeline.store import Store, read_json
+
+REPORT = "report/index"
+STEPS = ("collect", "figures", "report")
+RESULTS = Store(Path("results"))  # as the rules name it, from the config's folder
+
+
+@dataclass
+class Job:
+    key: str  # of its inputs and its code
+    needs: list[str]
+    points: int
+    seconds: float
+    memory_mb: int
+
+    @property
+    def minutes(self) -> int:
+        """A time limit with room for a slow node and a poor estimate."""
+        return 10 + math.ceil(self.seconds / 3)
+
+
+@dataclass
+class Plan:
+    config: str  # checksum of the config file
+    installation: str
+    files: list[str]  # further input files, from the config's folder
+    contents: str  # their digest
+    jobs: dict[str, Job]
+    reused: list[str]  # the chunks that were stored when the plan was made
+    studies: list[str]
+    specs: dict[str, str] = field(default_factory=dict)  # checksums of the other jobs' instructions
+
+    @classmethod
+    def read(cls, store: Store) -> "Plan | None":
+        saved = read_json(store.plan)
+        if saved is None:
+            return None
+        try:
+            return cls(**saved | {"jobs": {name: Job(**job) for name, job in saved["jobs"].items()}})
+        except (TypeError, KeyError):
+            return None
+
+    @property
+    def stages(self) -> list[str]:
+        return list(dict.fromkeys(job.split("/")[0] for job in self.jobs if is_chunk(job)))
+
+    def inputs(self, job: str) -> list[str]:
+        """The files that a job waits for."""
+        paths = []
+        for need in self.jobs[job].needs:
+            paths.append(RESULTS.chunk(need) if is_chunk(need) else RESULTS.stamp(need))
+            if need.startswith("collect/"):
+                paths.append(RESULTS.results / need.removeprefix("collect/") / "data.nc")
+        return [path.as_posix() for path in paths]
+
+
+def is_chunk(job: str) -> bool:
+    return job.split("/")[0] not in STEPS

@@ -1,0 +1,181 @@
+"""Turns a config into jobs: finds which tasks are stored already, and packs the rest into chunks."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from metasweep import __version__
+from metasweep.pipeline.fingerprint import PACKAGE, code_digest, digest, files_digest, installation_digest
+from metasweep.pipeline.plan import REPORT, Job, Plan
+from metasweep.pipeline.store import Store, checksum
+from metasweep.studies.config import Config, Study, load_config
+from metasweep.studies.kind import Stage, Task
+from metasweep.studies.outline import outline, shown_point
+
+# A job costs about a second to start. Long runs get longer jobs, but a kill should lose little.
+_SHORTEST_JOB, _LONGEST_JOB = 4.0, 30.0
+_JOBS_A_STAGE = 16
+_MOST_TASKS = 5000
+_BASE_MEMORY_MB = 600
+
+
+@dataclass
+class _StageWork:
+    stage: Stage
+    tasks: dict[str, tuple[dict[str, Any], float, int]] = field(default_factory=dict)  # spec, seconds, memory
+    homes: dict[str, str] = field(default_factory=dict)  # the job of each task
+
+
+class Planner:
+    """Reads the store but does not change it; `specs` holds what each new job will need to run."""
+
+    def __init__(self, config_path: Path, store: Store) -> None:
+        self.store = store
+        self.work: dict[str, _StageWork] = {}
+        self.jobs: dict[str, Job] = {}
+        self.specs: dict[str, dict[str, Any]] = {}
+        self.reused: list[str] = []
+        self.damaged: dict[str, str] = {}
+        self._recent: dict[str, tuple[Task, str]] = {}
+
+        before = checksum(config_path) if config_path.is_file() else None
+        config = load_config(config_path)
+        self.outlines = {study.name: outline(study, self.register) for study in config.studies}
+        for work in self.work.values():
+            self.find_stored(work)
+        for work in self.work.values():
+            self.pack(work)
+        for job, spec in self.specs.items():
+            needed = {(stage, key) for task in spec["tasks"].values() for stage, key in task["needs"].items()}
+            self.jobs[job].needs = sorted({self.work[stage].homes[key] for stage, key in needed})
+        for study in config.studies:
+            self.add_study(study, config)
+        self.add_report(config)
+        files = sorted(config.files)
+        self.plan = Plan(
+            config=before or "",
+            installation=installation_digest(),
+            files=[
+                str(path.relative_to(config_path.parent) if path.is_relative_to(config_path.parent) else path)
+                for path in files
+            ],
+            contents=files_digest(files),
+            jobs=self.jobs,
+            reused=self.reused,
+            studies=list(self.outlines),
+        )
+
+    def register(self, task: Task) -> str:
+        name = task.stage.name
+        last, key = self._recent.get(name, (None, ""))
+        if last is task:
+            return key
+        spec = {"inputs": task.inputs, "needs": {need.stage.name: self.register(need) for need in task.needs}}
+        key = digest([name, code_digest(task.stage.module, "metasweep.studies.runner"), spec])
+        self.work.setdefault(name, _StageWork(task.stage)).tasks.setdefault(
+            key, (spec, task.seconds, task.memory_mb)
+        )
+        self._recent[name] = task, key
+        return key
+
+    def find_stored(self, work: _StageWork) -> None:
+        for job, keys in self.store.index(work.stage.name):
+            useful = [key for key in keys if key in work.tasks and key not in work.homes]
+            if not useful:
+                continue
+            condition = self.store.condition(job, job)
+            if condition == "done":
+                work.homes |= dict.fromkeys(useful, job)
+                self.jobs[job] = _job(job, [work.tasks[key] for key in useful])
+                self.reused.append(job)
+            elif condition != "pending":
+                self.damaged[job] = condition
+
+    def pack(self, work: _StageWork) -> None:
+        missing = [key for key in work.tasks if key not in work.homes]
+        for keys in _chunks(missing, [work.tasks[key][1] for key in missing]):
+            job = f"{work.stage.name}/{digest(keys)}"
+            work.homes |= dict.fromkeys(keys, job)
+            self.jobs[job] = _job(job, [work.tasks[key] for key in keys])
+            self.specs[job] = {
+                "module": work.stage.module,
+                "tasks": {key: work.tasks[key][0] for key in keys},
+            }
+
+    def add_study(self, study: Study, config: Config) -> None:
+        kind, name = study.kind, study.name
+        spec = self.outlines[name] | {"stages": list(map(asdict, kind.stages)), "exports": kind.exports}
+        chunks = {
+            stage: sorted({self.work[stage].homes[key] for key in keys if key})
+            for stage, keys in spec["keys"].items()
+        }
+        code = code_digest(
+            "metasweep.pipeline.collect_job",
+            *filter(None, [kind.exports]),
+            *(stage.module for stage in kind.stages),
+        )
+        count = math.prod(axis["size"] for axis in spec["axes"])
+        memory = _BASE_MEMORY_MB + count // 250
+        collect = Job(
+            digest([spec, code, __version__]),
+            [job for jobs in chunks.values() for job in jobs],
+            count,
+            5 + count / 5000,
+            memory,
+        )
+        self.jobs[f"collect/{name}"] = collect
+        self.specs[f"collect/{name}"] = spec | {"chunks": chunks}
+
+        drawing = {"module": kind.figures, "style": config.style.model_dump(), "show": shown_point(study)}
+        key = digest([collect.key, drawing, code_digest("metasweep.pipeline.figures_job", kind.figures)])
+        self.jobs[f"figures/{name}"] = Job(key, [f"collect/{name}"], count, 20 + count / 5000, memory)
+        self.specs[f"figures/{name}"] = drawing
+
+    def add_report(self, config: Config) -> None:
+        studies = [
+            {"name": study.name, "title": study.title, "sections": study.kind.report}
+            for study in config.studies
+        ]
+        spec = {"title": config.title, "studies": studies, "style": config.style.model_dump()}
+        needs = [f"{step}/{study.name}" for study in config.studies for step in ("collect", "figures")]
+        modules = sorted({study.kind.report for study in config.studies if study.kind.report})
+        code = (
+            code_digest("metasweep.pipeline.report_job", *modules),
+            files_digest(PACKAGE.glob("report/*.jinja")),
+        )
+        memory = max(self.jobs[need].memory_mb for need in needs)
+        self.jobs[REPORT] = Job(
+            digest([spec, code, [self.jobs[need].key for need in needs]]), needs, 0, 20, memory
+        )
+        self.specs[REPORT] = spec
+
+    def save(self) -> None:
+        for job in self.damaged:
+            self.store.remove_files(job)
+        for job, spec in self.specs.items():
+            self.store.write_json(self.store.spec(job), spec)
+        self.plan.specs = {job: checksum(self.store.spec(job)) or "" for job in self.specs}
+        self.store.write_json(self.store.plan, asdict(self.plan))
+
+
+def _job(name: str, tasks: list[tuple[dict[str, Any], float, int]]) -> Job:
+    seconds, memory = sum(task[1] for task in tasks), max(task[2] for task in tasks)
+    return Job(name, [], len(tasks), seconds, _BASE_MEMORY_MB + memory)
+
+
+def _chunks(keys: list[str], seconds: list[float]) -> Iterator[list[str]]:
+    """Runs of neighbours, which share cached kernels, of about equal cost."""
+    total = sum(seconds)
+    count = max(1, round(total / min(max(total / _JOBS_A_STAGE, _SHORTEST_JOB), _LONGEST_JOB)))
+    chunk: list[str] = []
+    spent = 0.0
+    for key, cost in zip(keys, seconds, strict=True):
+        if chunk and (spent + cost / 2 > total / count * 1.001 or len(chunk) == _MOST_TASKS):
+            yield chunk
+            chunk, spent = [], 0.0
+        chunk.append(key)
+        spent += cost
+    if chunk:
+        yield chunk

@@ -1,0 +1,131 @@
+"""The layout of results/, and writing into it so that a crash leaves nothing half-made.
+
+A stored file has a receipt with its checksum, and is trusted only while the two agree.
+"""
+
+import hashlib
+import json
+import os
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+
+def checksum(path: Path) -> str | None:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return None
+
+
+def read_json(path: Path) -> dict[str, Any] | None:
+    """None if the file is missing or damaged."""
+    try:
+        content = json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return None
+    return content if isinstance(content, dict) else None
+
+
+@dataclass(frozen=True)
+class Store:
+    results: Path
+
+    @property
+    def root(self) -> Path:
+        return self.results / ".store"
+
+    @property
+    def plan(self) -> Path:
+        return self.root / "plan.json"
+
+    @property
+    def scratch(self) -> Path:
+        return self.root / "scratch"
+
+    def chunk(self, job: str) -> Path:
+        """Jobs are named `<stage>/<hash>`, `collect/<study>`, `figures/<study>` and `report/index`."""
+        return self.root / f"{job}.nc"
+
+    def spec(self, job: str) -> Path:
+        return self.root / f"{job}.job"
+
+    def receipt(self, job: str) -> Path:
+        return self.root / f"{job}.receipt"
+
+    def stamp(self, job: str) -> Path:
+        """Tells Snakemake that files with fixed names, such as a study's table, are up to date."""
+        return self.root / f"{job}.done"
+
+    @contextmanager
+    def workbench(self) -> Iterator[Path]:
+        """A folder to make files in before they are moved into place."""
+        self.scratch.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=self.scratch, ignore_cleanup_errors=True) as folder:
+            yield Path(folder)
+
+    def write_json(self, path: Path, content: Mapping[str, Any]) -> None:
+        with self.workbench() as bench:
+            (bench / "file").write_text(json.dumps(content), encoding="utf-8")
+            _move(bench / "file", path)
+
+    def publish(self, job: str, key: str, bench: Path, **facts: Any) -> None:
+        """Move every file under `bench` to the same place under results/, and remove the job's older ones."""
+        made = sorted(path for path in bench.rglob("*") if path.is_file())
+        files = {path.relative_to(bench).as_posix(): checksum(path) for path in made}
+        self.remove_files(job, keep=set(files))
+        self.write_json(self.receipt(job), {"key": key, "files": files, **facts})
+        for name in files:
+            _move(bench / name, self.results / name)
+
+    def remove_files(self, job: str, keep: frozenset[str] | set[str] = frozenset()) -> int:
+        """Remove what the job's receipt lists, and folders left empty. Returns the bytes freed."""
+        freed = 0
+        for name in self.files(job):
+            path = self.results / name
+            if name not in keep and path.is_file():
+                freed += path.stat().st_size
+                path.unlink()
+            for folder in path.parents:
+                if name in keep or folder in (self.results, self.root) or not _remove_if_empty(folder):
+                    break
+        return freed
+
+    def files(self, job: str) -> list[str]:
+        names = (read_json(self.receipt(job)) or {}).get("files", {})
+        return [name for name in names if not Path(name).is_absolute() and ".." not in Path(name).parts]
+
+    def condition(self, job: str, key: str) -> str:
+        """ "done", "pending", or the name of a file that is damaged."""
+        receipt = read_json(self.receipt(job))
+        if receipt is None or receipt.get("key") != key:
+            return "pending"
+        for name, expected in receipt["files"].items():
+            if (found := checksum(self.results / name)) != expected:
+                return "pending" if found is None else str(name)
+        return "done"
+
+    def index(self, stage: str) -> Iterator[tuple[str, list[str]]]:
+        """Each stored chunk of a stage, with the keys of its tasks."""
+        for path in sorted((self.root / stage).glob("*.receipt")):
+            if receipt := read_json(path):
+                yield f"{stage}/{path.stem}", receipt.get("tasks", [])
+
+
+def _move(source: Path, target: Path) -> None:
+    with source.open("rb+") as file:
+        os.fsync(file.fileno())
+    target.parent.mkdir(parents=True, exist_ok=True)
+    source.replace(target)
+
+
+def _remove_if_empty(folder: Path) -> bool:
+    try:
+        folder.rmdir()
+    except OSError:
+        return False
+    return True

@@ -1,0 +1,1 @@
+"""A leaky-wave antenna, from its beam to its board."""

@@ -1,0 +1,1 @@
+"""Surface waves of a uniform array: the analytic model beside the full wave."""

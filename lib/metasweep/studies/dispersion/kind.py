@@ -1,0 +1,37 @@
+"""Settings and stages of a dispersion study."""
+
+from typing import Literal
+
+from metasweep.studies.cell_inputs import has_analytic_model
+from metasweep.studies.kind import Kind, Stage, Task
+from metasweep.studies.settings import StudySettings, Substrate
+from metasweep.studies.uniform_cell import UniformCell, UniformSolver
+
+SURFACE_WAVE = Stage("surface_wave", "metasweep.studies.dispersion.surface_wave")
+
+
+class Dispersion(StudySettings):
+    substrate: Substrate
+    cell: UniformCell
+    polarization: Literal["TM", "TE"] = "TM"
+    solver: UniformSolver = UniformSolver()
+
+    def tasks(self) -> list[Task]:
+        cell = self.cell.inputs()
+        fullwave = self.solver.fullwave and self.cell.shape != "mesh"
+        if not (fullwave or has_analytic_model(cell)):
+            raise ValueError("solver.fullwave: this cell has no analytic model, so nothing would be solved")
+        inputs = {
+            "frequency": self.frequency,
+            "substrate": self.substrate.inputs(),
+            "cell": cell,
+            "polarization": self.polarization,
+            "basis": self.solver.basis if fullwave else None,
+        }
+        return [Task(SURFACE_WAVE, inputs, 0.001 + 2 * self.cell.seconds() * fullwave)]
+
+    def notes(self) -> list[str]:
+        return ["The full wave is unavailable for a mesh."] if self.cell.shape == "mesh" else []
+
+
+KIND = Kind("dispersion", Dispersion, (SURFACE_WAVE,), figures="metasweep.figures.dispersion")

@@ -1,0 +1,37 @@
+"""What a kind of study is made of (docs/architecture.md, "Adding a kind of study")."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One step of a study, and one Snakemake rule.
+
+    `module` is named rather than imported, so that planning loads no solver. It has `VARIABLES` and
+    `solve(inputs, **upstream)`, and may have `COORDINATES` and `TOLERATES_FAILURE`.
+    """
+
+    name: str
+    module: str
+    shared: bool = False  # few distinct results serve many points, so they go to <name>.nc
+
+
+class Task(NamedTuple):
+    """One call of a stage. `inputs` is plain JSON data and holds all that the result depends on, and no more."""
+
+    stage: Stage
+    inputs: dict[str, Any]
+    seconds: float  # a rough cost, for chunking
+    needs: tuple["Task", ...] = ()
+    memory_mb: int = 0  # beyond what any job takes
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    settings: type[Any]  # a subclass of StudySettings
+    stages: tuple[Stage, ...]  # upstream first
+    figures: str  # a module with `figures(study)`
+    exports: str | None = None  # a module with `export(study, folder)`, for files besides the table
+    report: str | None = None  # a module with `sections(studies)`, given every study of this kind

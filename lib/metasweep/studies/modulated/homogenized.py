@@ -1,0 +1,30 @@
+"""Stage 3: the mode of the homogenized model."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from metasweep.homogenized.floquet import sheet_currents, solve_mode, synthesize, unmodulated_wave
+from metasweep.homogenized.profile import Sinusoid
+from metasweep.media.constants import wavenumber
+from metasweep.media.slab import Slab
+from metasweep.studies.modulated import modes
+from metasweep.studies.records import Record, Variable
+
+VARIABLES = {
+    "beta_unmodulated": Variable("rad/m", "phase constant on the mean reactance"),
+    **modes.mode_variables("model", "the homogenized model"),
+}
+COORDINATES = modes.COORDINATES
+
+
+def solve(inputs: Mapping[str, Any]) -> Record:
+    slab, k, typed = Slab(**inputs["substrate"]), wavenumber(inputs["frequency"]), inputs["profile"]
+    model, dx = typed["model"], inputs["cell_period"]
+    profile = Sinusoid(typed["cells"] * dx, typed["mean"], typed["index"], typed["phase"])
+    start = unmodulated_wave(float(profile.constant[0, 0]), slab, k, model, "TM")
+    mode = solve_mode(profile, slab, k, model)
+    harmonics = sheet_currents(mode, slab, k, model, start)
+    at_cells = synthesize(mode.harmonics.kx, harmonics, np.arange(typed["cells"]) * dx)
+    return {"beta_unmodulated": start.real} | modes.mode_record("model", mode, k, at_cells, harmonics)

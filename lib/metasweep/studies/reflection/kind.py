@@ -1,0 +1,56 @@
+"""Settings and stages of a reflection study."""
+
+from typing import Annotated, Literal
+
+from metasweep.studies.cell_inputs import has_analytic_model
+from metasweep.studies.kind import Kind, Stage, Task
+from metasweep.studies.quantities import ANGLE, Angle, Quantity
+from metasweep.studies.settings import Group, StudySettings, Substrate
+from metasweep.studies.uniform_cell import UniformCell, UniformSolver
+
+SCATTERING = Stage("scattering", "metasweep.studies.reflection.scattering")
+
+
+class Incidence(Group):
+    theta: Annotated[float, Quantity("rad", at_least="-90 deg", at_most="90 deg", **ANGLE)] = 0.0
+    phi: Angle = 0.0
+    polarization: Literal["TM", "TE", "both"] = "both"  # which is plotted and judged; the table has both
+
+
+class Reflection(StudySettings):
+    substrate: Substrate
+    cell: UniformCell
+    incidence: Incidence = Incidence()
+    solver: UniformSolver = UniformSolver()
+    touchstone: bool = True
+
+    def tasks(self) -> list[Task]:
+        cell, substrate = self.cell.inputs(), self.substrate.inputs()
+        fullwave = self.solver.fullwave and (self.cell.shape != "mesh" or self._stands_free())
+        if not (fullwave or has_analytic_model(cell)):
+            raise ValueError("solver.fullwave: this cell has no analytic model, so nothing would be solved")
+        inputs = {
+            "frequency": self.frequency,
+            "substrate": substrate,
+            "cell": cell,
+            "incidence": dict(vars(self.incidence)),
+            "basis": self.solver.basis if fullwave else None,
+        }
+        return [Task(SCATTERING, inputs, 0.0005 + self.cell.seconds() * fullwave)]
+
+    def _stands_free(self) -> bool:
+        return not self.substrate.grounded and self.substrate.eps_r == 1 and not self.substrate.loss_tangent
+
+    def notes(self) -> list[str]:
+        if self.cell.shape == "mesh" and not self._stands_free():
+            return ["The full wave is unavailable for a mesh on a slab."]
+        return []
+
+
+KIND = Kind(
+    "reflection",
+    Reflection,
+    (SCATTERING,),
+    figures="metasweep.figures.reflection",
+    exports="metasweep.studies.reflection.exports",
+)

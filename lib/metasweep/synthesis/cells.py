@@ -1,0 +1,135 @@
+"""The unit-cell database of a family with one size, and the cells that realize a scalar profile."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from metasweep.arrays import Array
+from metasweep.errors import NoSurfaceWave, SolveError
+from metasweep.fullwave.convergence import HIGHEST_FIXED_ORDER, BasisChoice
+from metasweep.fullwave.modes import solve_mode
+from metasweep.fullwave.unit_cell import sheet_susceptance
+from metasweep.geometry.families import Family
+from metasweep.geometry.lattice import Lattice
+from metasweep.homogenized import grids
+from metasweep.media.constants import ETA
+from metasweep.media.slab import Slab
+from metasweep.media.surface_wave import surface_wave
+from metasweep.synthesis.curve import Curve, Unreachable
+
+NEAR_ENOUGH = 2e-3  # a target this little out of reach gets the nearest cell, and a warning
+_ON_TARGET = 5e-5
+_SIZES = 21
+
+
+@dataclass(frozen=True)
+class SolvedCells:
+    """A family of cells by the full wave or, if `basis` is None, by the analytic model."""
+
+    family: Family
+    lattice: Lattice
+    slab: Slab
+    k: float
+    min_gap: float
+    basis: BasisChoice | None
+
+    @property
+    def touching(self) -> float:
+        return self.family.room(self.lattice) / self.family.across
+
+    def sizes(self) -> Array:
+        """From the empty cell up, closer together where the gap closes."""
+        root_of_gap = np.linspace(1, math.sqrt(self.min_gap / self.family.room(self.lattice)), _SIZES)
+        # Rounding must not take the last one under the least gap.
+        return self.touching * (1 - root_of_gap**2) * (1 - 1e-10)
+
+    def sheet(self, size: float, kx: complex) -> tuple[complex, tuple[str, ...]]:
+        """The sheet's TM susceptance, and any doubts about it."""
+        patch = self.family.patch(size)
+        if patch.is_empty:
+            return 0j, ()
+        if self.basis is None:
+            grid, gap = grids.grid_of(patch, self.lattice)
+            value = grids.grid_susceptance(grid, "TM", self.lattice.dx, gap, self.slab, self.k, kx * kx)
+            return complex(value), tuple(grids.range_doubts(grid, self.lattice.dx, gap, self.slab, self.k))
+        solved = sheet_susceptance(
+            patch, self.lattice, self.slab, self.k, kx, basis=self.basis, polarizations=("TM",)
+        )
+        return complex(solved.result[0, 0]), solved.doubts
+
+    def own_wave(self, size: float) -> tuple[complex, tuple[str, ...]]:
+        """kx of the uniform array's TM surface wave; NaN if it has none, or is in a stop band."""
+        patch = self.family.patch(size)
+        if patch.is_empty or self.basis is None:
+            susceptance, doubts = self.sheet(size, 0j)
+            return wave_of_sheet(susceptance, self.slab, self.k), doubts
+        basis = self.basis
+        if basis == "converged":  # the order that the sheet needs, whose couplings are then at hand
+            solved = sheet_susceptance(
+                patch, self.lattice, self.slab, self.k, self.k, basis=basis, polarizations=("TM",)
+            )
+            basis = solved.order if solved.order <= HIGHEST_FIXED_ORDER and not solved.doubts else basis
+        try:
+            mode = solve_mode((patch,), self.lattice, self.slab, self.k, basis)
+        except SolveError:
+            return complex(math.nan, math.nan), ()
+        return mode.kx if mode.regime == "bound" else complex(math.nan, math.nan), mode.doubts
+
+    def curve(self, size: Array, susceptance: Array) -> Curve:
+        power = 2 if self.family.endless or self.basis is None else 3
+        return Curve.from_empty_cell(size, susceptance.real, self.touching, power)
+
+
+def wave_of_sheet(susceptance: complex, slab: Slab, k: float) -> complex:
+    try:
+        return surface_wave("TM", k, slab, lambda kx: susceptance + 0 * kx)
+    except NoSurfaceWave:
+        return complex(math.nan, math.nan)
+
+
+def opaque_impedance(kx: Array | complex, k: float) -> Array:
+    """Of the opaque surface that guides this TM wave."""
+    return 1j * ETA * np.sqrt(np.square(kx) / k**2 - 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Realized:
+    size: Array
+    reactance: Array  # that each cell really has
+    doubts: list[str]
+
+
+def realize(
+    targets: Array, curve: Curve, measure: Callable[[float], tuple[float, tuple[str, ...]]] | None
+) -> Realized:
+    """The cells with these reactances. `measure(size)` solves a cell's susceptance, to check the interpolation."""
+    cells: dict[float, tuple[float, float]] = {}
+    doubts: list[str] = []
+    for cell in np.argsort(np.abs(-1 / targets - np.median(-1 / targets)))[::-1]:  # the hardest first
+        target = float(targets[cell])
+        if target in cells:
+            continue
+        wanted = -1 / target
+        nearest = float(np.clip(wanted, *curve.susceptance[[0, -1]]))
+        if nearest != wanted:
+            problem = f"cell {cell} asks for {target:.5g} Ω, but the cell reaches {curve.reach()}"
+            if abs(nearest / wanted - 1) > NEAR_ENOUGH:
+                raise Unreachable(problem)
+            doubts.append(f"{problem}, so the nearest is used, {abs(nearest / wanted - 1):.2%} off")
+        asked, found = nearest, nearest
+        for attempt in range(4):
+            asked += nearest - found if attempt else 0
+            size = float(curve.size_for(asked))
+            found, own_doubts = measure(size) if measure else (nearest, ())
+            if abs(found / nearest - 1) < _ON_TARGET:
+                break
+        if not abs(found / nearest - 1) < NEAR_ENOUGH:
+            doubts.append(
+                f"cell {cell} misses its reactance of {target:.5g} Ω by {abs(found / nearest - 1):.2%}"
+            )
+        doubts += own_doubts
+        cells[target] = size, -1 / found
+    size_of, reactance_of = np.array([cells[float(target)] for target in targets]).T
+    return Realized(size_of, reactance_of, doubts)

@@ -1,0 +1,54 @@
+"""Runs configs for the tests."""
+
+import contextlib
+import re
+import subprocess
+import sys
+from collections import Counter
+
+import pandas as pd
+
+from metasweep.pipeline import job
+from metasweep.pipeline.plan import RESULTS, is_chunk
+from metasweep.pipeline.planner import Planner
+from metasweep.pipeline.store import Store
+
+
+def write_config(folder, text):
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "config.yaml").write_text(text, encoding="utf-8")
+    return folder / "config.yaml"
+
+
+def plan(folder, text):
+    return Planner(write_config(folder, text), Store(folder / "results"))
+
+
+def run_here(folder, text, *, figures=True):
+    """Run every job in this process, which is quicker than Snakemake. Returns the results folder."""
+    planner = plan(folder, text)
+    planner.save()
+    waiting = [name for name in planner.specs if figures or is_chunk(name) or name.startswith("collect/")]
+    with contextlib.chdir(folder):
+        while waiting:
+            name = next(name for name in waiting if not set(planner.jobs[name].needs) & set(waiting))
+            waiting.remove(name)
+            if RESULTS.condition(name, planner.jobs[name].key) != "done":
+                job.run(name)
+    return folder / "results"
+
+
+def table(results, study, name="table.csv"):
+    return pd.read_csv(results / study / name)
+
+
+def metasweep(*arguments, **options):
+    command = [sys.executable, "-m", "metasweep", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=600, check=False, **options)
+
+
+def rules_run(finished):
+    """How many jobs of each rule Snakemake started, from its own output."""
+    assert finished.returncode == 0, finished.stderr
+    started = re.findall(r"^(?:local)?rule (\w+):", finished.stdout + finished.stderr, re.MULTILINE)
+    return Counter(rule for rule in started if rule != "all")

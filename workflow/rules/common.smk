@@ -1,0 +1,24 @@
+"""Every rule runs one job of the plan, named <rule>/<name>, and takes its inputs and resources from there."""
+
+RUN = "{PYTHON:q} -P -m metasweep.pipeline.job {params.job:q} {log:q}"
+
+
+wildcard_constraints:
+    name=r"[A-Za-z0-9_.\-]+",
+
+
+def job(step):
+    return lambda wildcards: f"{step}/{wildcards.get('name', 'index')}"
+
+
+def needs(step):
+    # Checksums decide what is up to date, so the age of a file must not.
+    return lambda wildcards: [ancient(path) for path in PLAN.inputs(job(step)(wildcards))]
+
+
+def memory(step):
+    return lambda wildcards, attempt: attempt * PLAN.jobs[job(step)(wildcards)].memory_mb
+
+
+def minutes(step):
+    return lambda wildcards, attempt: attempt * PLAN.jobs[job(step)(wildcards)].minutes
