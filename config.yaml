@@ -103,3 +103,32 @@ studies:
     sweep:
       cell.gap: {from: 0.04 mm, to: 1 mm, steps: 13}
       frequency: {from: 2 GHz, to: 30 GHz, steps: 15}
+
+  # ---- Pattern studies: a finite strip, and the reflectors of Zhuravlev et al. 2024 -----------
+
+  strip:
+    kind: impedance_strip
+    title: A finite modulated impedance strip
+    frequency: 10 GHz
+    length: 10 lambda
+    profile: {mean: -1.2 eta, index: 0.4, period: 1 lambda}
+    source: {type: magnetic, x: -4.5 lambda, height: 0.1 lambda}
+
+  uniform_strip:
+    kind: impedance_strip
+    title: The same strip without modulation
+    frequency: 10 GHz
+    length: 10 lambda
+    profile: {mean: -1.2 eta}
+    source: {type: magnetic, x: -4.5 lambda, height: 0.1 lambda}
+
+  reflector:
+    kind: nonlocal_reflector
+    title: Mushroom reflectors for three patterns (Zhuravlev et al., Figs. 3, 6 and 7)
+    frequency: 10 GHz
+    substrate: {eps_r: 3.38, thickness: 1.524 mm}
+    cell: {period: 0.13 lambda, via_radius: 0.2 mm}         # the search finds the gap and the load
+    source: {height: 0.2 lambda}
+    target: {angles: [20 deg]}                              # of the nulls; the flat top spans ±60°, the secant ±40°
+    sweep:
+      target.shape: [flat_top, secant, nulls]

@@ -82,7 +82,7 @@ def test_a_good_conductor_tends_to_the_perfect_one(polarization):
 
 @pytest.mark.parametrize(("polarization", "sign"), [("TE", 1), ("TM", -1)])
 def test_the_middle_of_a_wide_strip_carries_the_currents_of_an_infinite_plane(polarization, sign):
-    z = 0.5 + 0.3j * sign  # the sign of reactance with which the edges launch no surface wave
+    z = (0.5 + 0.3j) ** sign  # dual surfaces, on which the waves from the edges die quickly
     profile = ModulatedProfile(12, z.imag * ETA, resistance=z.real * ETA)
     J, M = solve_strip(profile, PlaneWave(), FREQUENCY, polarization=polarization).currents([0.0])
     # The incident Ez (TE) or Ex (TM) is 1 V/m; M = E × n̂ lies along −x or +z.
@@ -214,12 +214,14 @@ def test_the_source_field_is_the_derivative_of_its_potential():
 
 
 def test_too_few_pulses_are_flagged():
-    assert solve_strip(*SHORT, FREQUENCY, scheme="pulse", pulses=20).status.startswith("not converged")
+    assert solve_strip(*SHORT, FREQUENCY, scheme="pulse", pulses=20).status.startswith(
+        "warning: not converged"
+    )
 
 
 def test_running_out_of_panels_is_flagged(monkeypatch):
     monkeypatch.setattr(galerkin, "MAX_PANELS", 24)
-    assert solve_strip(*SHORT, FREQUENCY, tolerance=1e-8).status.startswith("not converged")
+    assert solve_strip(*SHORT, FREQUENCY, tolerance=1e-8).status.startswith("warning: not converged")
 
 
 def test_a_surface_wave_too_short_to_resolve_is_refused():

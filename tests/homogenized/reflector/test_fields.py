@@ -1,7 +1,7 @@
 """Lengths are in wavelengths, except for the mushroom."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -41,7 +41,7 @@ def test_the_patterns_of_table_i(column, levels):
 def test_the_near_field_tends_to_the_far_field(surface, k):
     height, theta = K * HEIGHT / k, np.radians([0, 35, 65])
     misses = []
-    for kr in (2000, 4000):
+    for kr in (1000, 2000):
         field = near_field(surface, k, height, kr / k * np.sin(theta), height + kr / k * np.cos(theta))
         misses.append(np.abs(field.diagonal() / hankel2(0, kr) - far_field(surface, k, height, theta)).max())
     assert misses[1] < 0.02
@@ -65,7 +65,7 @@ def test_a_local_surface_meets_its_boundary_condition(reactance):
 class Resistive:
     """A surface with a resistance in series, which takes its poles off the real axis."""
 
-    surface: RationalImpedance
+    surface: RationalImpedance | Mushroom
     resistance: float
 
     def fraction(self, gamma):
@@ -81,6 +81,16 @@ def test_forward_and_backward_surface_waves_are_the_limit_of_small_loss(surface)
     assert surface.surface_waves().size == (2 if surface.B else 1)
     lossy = near_field(Resistive(surface, 1e-5), K, HEIGHT, X, Z)
     assert near_field(surface, K, HEIGHT, X, Z) == pytest.approx(lossy, abs=1e-3)
+
+
+def test_a_mushroom_with_surface_waves_is_the_limit_of_a_lossy_substrate():
+    board, wavelength = replace(BOARD, frequency=8e9), 37.5e-3
+    cells = [Mushroom(each, 1.2e-3) for each in (board, replace(board, loss_tangent=1e-6))]
+    assert cells[0].surface_waves().size == 2
+    lossless, lossy = (near_field(cell, board.k, 7e-3, X * wavelength, Z * wavelength) for cell in cells)
+    on_the_axis = near_field(Resistive(cells[1], 0), board.k, 7e-3, X * wavelength, Z * wavelength)
+    assert lossy == pytest.approx(on_the_axis, abs=1e-5)
+    assert lossless == pytest.approx(lossy, abs=1e-3)
 
 
 @pytest.mark.parametrize("surface", TABLE_I)

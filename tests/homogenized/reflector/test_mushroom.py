@@ -106,8 +106,9 @@ def test_zero_load_is_the_plain_mushroom(seed):
 @pytest.mark.parametrize("column", range(3))
 def test_pade_is_right_to_the_fourth_power(column):
     cell = table_cell(column)
-    gamma = np.array([0.05, 0.1]) / math.sqrt(1 + abs(cell.rational().B))
-    miss = np.abs(impedance(cell.rational("pade"), gamma) - impedance(cell, gamma))
+    gamma = np.array([0.05, 0.1])
+    (n, d), (pade_n, pade_d) = cell.fraction(gamma), cell.rational("pade").fraction(gamma)
+    miss = np.abs(n * pade_d - d * pade_n)  # cross-multiplied, because a pole may lie this close to γ = 0
     assert math.log2(miss[1] / miss[0]) == pytest.approx(6, abs=0.2)
 
 

@@ -10,7 +10,8 @@ from metasweep.homogenized.reflector.fields import normalized_pattern
 from metasweep.homogenized.reflector.mushroom import Board, Mushroom, decay_rates
 from metasweep.homogenized.reflector.rational import RationalImpedance
 from metasweep.media.constants import SPEED_OF_LIGHT
-from metasweep.synthesis.reflector.design import Bounds, best_rational, direct_search, nearest_cell
+from metasweep.synthesis.reflector.bounds import Bounds
+from metasweep.synthesis.reflector.design import best_rational, direct_search, nearest_cell
 from metasweep.synthesis.reflector.objective import pattern_cost, surface_wave_cost
 from metasweep.synthesis.reflector.targets import flat_top, nearest_null, nulls, secant, tabulated
 

@@ -52,15 +52,23 @@ def _half_power(level: Callable[[float], float], angle: float, top: float, step:
     return math.nan
 
 
-def leaky_wave_pattern(kx: complex, k: float, period: float | None, aperture: float) -> Pattern:
-    """The pattern of one harmonic of a wave that travels toward +x over an aperture, as in the paper.
+def sidelobe_level(levels: NDArray) -> float:
+    """The second-highest crest of a sampled pattern over the highest, in dB; NaN if it has only one."""
+    padded = np.pad(levels, 1)
+    crests = np.sort(levels[(levels > padded[:-2]) & (levels >= padded[2:])])
+    return 20 * math.log10(crests[-2] / crests[-1]) if crests.size > 1 else math.nan
 
-    The harmonic is the first that radiates. If none does, it is the fundamental, which peaks near endfire.
-    """
+
+def first_radiating(kx: complex, k: float, period: float | None) -> complex | None:
+    """kx of the radiating harmonic that is nearest to the fundamental, if there is one."""
     if period is not None:
         spacing = 2 * math.pi / period
-        first = kx - spacing * max(0, math.ceil((kx.real - k) / spacing))
-        kx = first if abs(first.real) <= k else kx
+        kx -= spacing * max(0, math.ceil((kx.real - k) / spacing))
+    return kx if abs(kx.real) <= k else None
+
+
+def leaky_wave_pattern(kx: complex, k: float, aperture: float) -> Pattern:
+    """The pattern of exp(−j·kx·x) over an aperture, with no element factor, as in the paper."""
 
     def pattern(theta: NDArray) -> NDArray:
         exponent = 1j * (k * np.sin(theta) - kx) * aperture

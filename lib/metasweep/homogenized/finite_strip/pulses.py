@@ -8,8 +8,6 @@ from scipy.special import hankel2, itj0y0
 from metasweep.homogenized.finite_strip.panels import PanelFunction
 from metasweep.homogenized.finite_strip.problem import StripProblem
 
-MIN_PULSES, MAX_PULSES = 8, 4000
-
 
 def solve_pulses(problem: StripProblem, count: int) -> tuple[PanelFunction, PanelFunction]:
     """The axial and tangential currents."""

@@ -7,16 +7,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from metasweep.errors import require_choice, require_positive
+from metasweep.errors import require_choice, require_positive, status_of
 from metasweep.homogenized.finite_strip.galerkin import solve_galerkin
+from metasweep.homogenized.finite_strip.limits import MAX_PULSES, MIN_PULSES, require_height, require_length
 from metasweep.homogenized.finite_strip.panels import PanelFunction, gauss_rule
 from metasweep.homogenized.finite_strip.problem import StripProblem
 from metasweep.homogenized.finite_strip.profiles import StripProfile, require_solvable
-from metasweep.homogenized.finite_strip.pulses import MAX_PULSES, MIN_PULSES, solve_pulses
+from metasweep.homogenized.finite_strip.pulses import solve_pulses
 from metasweep.homogenized.finite_strip.sources import LineSource, Source
 from metasweep.media.constants import ETA, wavenumber
 
-MAX_WAVELENGTHS = 250
 PULSES_PER_WAVELENGTH = 40
 PULSE_TOLERANCE = 0.1  # of the pattern; pulses are a rough scheme, chosen on purpose
 
@@ -27,7 +27,11 @@ class StripSolution:
     axial: PanelFunction
     tangential: PanelFunction
     error: float = math.nan
-    status: str = "ok"
+    doubts: tuple[str, ...] = ()
+
+    @property
+    def status(self) -> str:
+        return status_of(self.doubts)
 
     def currents(self, x: ArrayLike) -> tuple[NDArray, NDArray]:
         """J in A/m and M in V/m, summed over both faces: (Jz, Mx) in TE and (Jx, Mz) in TM."""
@@ -80,7 +84,8 @@ def solve_strip(
     require_choice("polarization", polarization, ("TE", "TM"))
     require_choice("scheme", scheme, ("converged", "pulse"))
     require_positive("tolerance", tolerance)
-    require_size(profile.length, source, frequency)
+    require_length(profile.length, frequency)
+    require_height(source, frequency)
     require_solvable(profile)
     problem = StripProblem(profile, source, k, polarization)
     if scheme == "pulse":
@@ -90,18 +95,8 @@ def solve_strip(
     solution = StripSolution(problem, *solve_galerkin(problem, tolerance))
     if solution.error <= tolerance:
         return solution
-    status = f"not converged: the currents are uncertain by {solution.error:.1e} on the finest mesh allowed"
-    return replace(solution, status=status)
-
-
-def require_size(length: float, source: Source, frequency: float) -> None:
-    wavelength = 2 * math.pi / wavenumber(frequency)
-    if not 1e-4 <= length / wavelength <= MAX_WAVELENGTHS * (1 + 1e-9):
-        raise ValueError(
-            f"length must be from 0.0001 to {MAX_WAVELENGTHS} wavelengths, not {length / wavelength:.4g}"
-        )
-    if isinstance(source, LineSource) and source.height < 1e-5 * wavelength:
-        raise ValueError("the source's height must be at least 0.00001 wavelengths")
+    doubt = f"not converged: the currents are uncertain by {solution.error:.1e} on the finest mesh allowed"
+    return replace(solution, doubts=(doubt,))
 
 
 def _with_pulses(problem: StripProblem, count: int | None) -> StripSolution:
@@ -117,7 +112,5 @@ def _with_pulses(problem: StripProblem, count: int | None) -> StripSolution:
     pattern = converged.scattered(theta)
     size = float(np.linalg.norm(pattern))
     error = float(np.linalg.norm(solution.scattered(theta) - pattern)) / size if size else 0.0
-    status = "ok"
-    if error > PULSE_TOLERANCE:
-        status = f"not converged: with {count} pulses the pattern is off by {error:.0%}"
-    return replace(solution, error=error, status=status)
+    doubt = f"not converged: with {count} pulses the pattern is off by {error:.0%}"
+    return replace(solution, error=error, doubts=(doubt,) if error > PULSE_TOLERANCE else ())

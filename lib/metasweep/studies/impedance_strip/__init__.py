@@ -1,0 +1,1 @@
+"""A finite impedance strip: its currents and patterns, beside the Floquet prediction."""

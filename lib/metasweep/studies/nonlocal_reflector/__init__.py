@@ -1,0 +1,1 @@
+"""A uniform mushroom reflector under a line source, designed for a pattern or analysed as given."""
