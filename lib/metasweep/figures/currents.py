@@ -1,5 +1,6 @@
 """One period of a modulated surface: its patches and its currents."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,10 @@ class _Period:
         }
         return period_patches(self.point.setting("cell.shape"), sizes, etch)
 
+    @cached_property
+    def built(self) -> tuple[Patch, ...]:
+        return self.patches(self.point.setting("fabrication.etch"))
+
     def model_current(self, x: Array) -> Array:
         data = self.point.data
         spacing = 2 * np.pi / (self.x.size * self.dx)
@@ -39,7 +44,7 @@ class _Period:
 
     def patch_current(self, cell: int, points: Array) -> Array:
         """[..., (x, y)] at points [..., (x, y)] on a patch."""
-        patches = self.patches(self.point.setting("fabrication.etch"))
+        patches = self.built
         symmetry = "TM" if all(patch.is_mirrored for patch in patches) else None
         basis = patches[cell].basis(int(self.point["basis_order"][cell]), symmetry)
         coefficients = self.point["coefficients"][cell, : basis.level.size]
@@ -47,7 +52,7 @@ class _Period:
 
     def draw_map(self, figure: Any, ax: Any, phase: complex | None = None) -> None:
         """The current's magnitude on the patches; with `phase`, that of its real part at that instant."""
-        patches = self.patches(self.point.setting("fabrication.etch"))
+        patches = self.built
         meshes = []
         for cell, patch in enumerate(patches):
             if not patch.is_empty:
@@ -107,7 +112,7 @@ def amplitude_picture(point: Results) -> Picture | None:
                 fillstyle="none",
                 label="full wave" + wave,
             )
-    ax.set(ylabel="Current amplitude (normalized)", xlim=period.limits, ylim=(0, None))
+    ax.set(ylabel="Current (normalized)", xlim=period.limits, ylim=(0, None))
     ax.grid(True)
     figure.legend(loc="outside upper center", ncols=2)
     caption = f"The patches' current over one period, by the {period.model}"

@@ -36,7 +36,13 @@ def figures(study: Results) -> Iterator[Picture | None]:
     errors = [
         Panel(
             f"Error of {symbol} (%)",
-            [Series(f"{name} against full wave", 100 * data[f"{quantity}_error"], points=True)],
+            [
+                Series(
+                    f"{name} against full wave",
+                    100 * data[f"{quantity}_error"].where(lambda error: error > 0),
+                    points=True,
+                )
+            ],
         )
         for quantity, symbol in (("beta", "β"), ("alpha", "α"), ("current", "current"))
     ]

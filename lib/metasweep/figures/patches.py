@@ -43,7 +43,7 @@ def inside(patch: Patch, dy: float, rings: int = 12) -> tuple[Array, Array]:
 def draw_currents(ax: Any, meshes: Sequence[tuple[float, Array, Array]]) -> Any:
     """`meshes` holds each patch's centre, mesh corners and current magnitudes. Returns the colour scale."""
     # The current along an edge is singular, so the scale ends below its peak.
-    top = np.quantile(np.concatenate([values[:-3].ravel() for _, _, values in meshes]), 0.99)
+    top = 1.15 * np.quantile(np.concatenate([values[:-3].ravel() for _, _, values in meshes]), 0.99)
     for centre, corners, values in meshes:
         x, y = (corners[..., 0] + centre) * MM, corners[..., 1] * MM
         scale = ax.pcolormesh(x, y, values / top, vmin=0, vmax=1, rasterized=True)

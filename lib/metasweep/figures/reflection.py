@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
 from matplotlib.colors import BoundaryNorm
 
 from metasweep.figures.labels import located
@@ -12,7 +11,7 @@ from metasweep.figures.sweep import Panel, Series, sweep_picture
 from metasweep.media.constants import wavenumber
 from metasweep.studies.results import Results
 
-_LEVELS = [0.5, 1, 2, 5, 10, 20, 50]
+_LEVELS = [-20, -10, -5, -2, 2, 5, 10, 20]
 
 
 def figures(study: Results) -> Iterator[Picture | None]:
@@ -66,20 +65,21 @@ def _trust_map(study: Results) -> Picture | None:
     period = part.setting("cell.period")
     if not isinstance(period, float):
         return None
-    error = 100 * part.data["reactance_error"].transpose(*axes_of_map).sortby(list(axes_of_map))
+    wave = "te" if part.setting("incidence.polarization") == "TE" else "tm"
+    ratio = part.data[f"reactance_{wave}_analytic"] / part.data[f"reactance_{wave}_fullwave"]
+    error = 100 * (ratio - 1).transpose(*axes_of_map).sortby(list(axes_of_map))
     gap = error["cell.gap"].values / period
     electrical = (
         wavenumber(error["frequency"].values) * math.sqrt((part.setting("substrate.eps_r") + 1) / 2) * period
     )
     figure, ((ax,),) = new_figure(height=0.8)
-    values = np.maximum(error.values, 1e-3)
-    filled = ax.contourf(
-        electrical, gap, values, _LEVELS, norm=BoundaryNorm(_LEVELS, 256, extend="both"), extend="both"
-    )
-    ax.contour(electrical, gap, values, _LEVELS, colors="w", linewidths=0.4)
-    figure.colorbar(filled, label="Error of sheet reactance (%)", format="%g")
+    norm = BoundaryNorm(_LEVELS, 256, extend="both")
+    filled = ax.contourf(electrical, gap, error.values, _LEVELS, norm=norm, cmap="RdBu_r", extend="both")
+    ax.contour(electrical, gap, error.values, _LEVELS, colors="0.25", linewidths=0.4)
+    figure.colorbar(filled, label=f"Error of {wave.upper()} sheet reactance (%)", ticks=_LEVELS)
     ax.set(xlabel="Electrical period $k_\\mathrm{eff}D$", ylabel="Gap / period")
     caption = (
-        "Where the analytic model can be trusted: its error in the sheet reactance against the full wave."
+        "Where the analytic model can be trusted: how much its sheet reactance exceeds the full wave's in "
+        "magnitude. In the pale band the errors of a wide gap and of a long period cancel."
     )
     return Picture("error", located(caption, part), figure)

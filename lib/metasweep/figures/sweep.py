@@ -39,7 +39,7 @@ class Panel:
 def sweep_picture(study: Results, name: str, caption: str, panels: Sequence[Panel]) -> Picture | None:
     """None if nothing is swept, or nothing was solved."""
     panels = [
-        Panel(panel.label, drawn, panel.log and any((each.values > 0).any() for each in drawn), panel.wraps)
+        Panel(panel.label, drawn, panel.log and _spans_decades(drawn), panel.wraps)
         for panel in panels
         if (drawn := [each for each in panel.series if np.isfinite(each.values).any()])
     ]
@@ -102,6 +102,11 @@ class _View:
         )
 
 
+def _spans_decades(series: Sequence[Series]) -> bool:
+    positive = np.concatenate([each.values.values[each.values.values > 0] for each in series])
+    return bool(positive.size and positive.max() > 30 * positive.min())
+
+
 def _settings(study: Results, dim: str) -> list[str]:
     return list(next(axis["settings"] for axis in study.inputs["sweep"] if axis["dimension"] == dim))
 
@@ -154,9 +159,12 @@ def _curves(
                         else COLOURS[(index if family else labels.index(each.label)) % len(COLOURS)]
                     )
                     variant = alike.index(each.label)
-                    style = _style(
-                        each.points or x.dtype.kind in "OU", variant, index * (len(alike) == 1), x.size
-                    )
+                    style = _style(each.points, variant, index * (len(alike) == 1), x.size)
+                    if x.dtype.kind in "OU":  # nothing lies between two words
+                        style |= {"linestyle": ""} | (
+                            {} if each.points else {"marker": "_", "markersize": 14}
+                        )
+                        ax.margins(x=0.4)
                     ax.plot(*_broken(x[order], y, panel.wraps and not each.points), color=colour, **style)
                     legend.setdefault(each.label, Line2D([], [], color="k" if family else colour, **style))
             ax.grid(True)

@@ -22,7 +22,7 @@ GRIDS = {
     "square patches": (False, (0.0, 0.5)),
     "capacitive strips": (False, (0.0, 1.0)),
 }
-WIDEST = 0.25  # w/D
+WIDEST = 0.2  # w/D
 LONGEST = 2.0  # k_eff·D
 THINNEST = 0.3  # h/D
 

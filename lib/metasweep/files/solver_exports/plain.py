@@ -39,7 +39,10 @@ def read_own_table(table: Table, options: Options, notes: list[str]) -> list[Cur
         )
     table = replace(table, columns=[Column(_own_name(column), column.unit) for column in table.columns])
     status = table.index("status")
-    solved = [number for number, row in enumerate(table.rows) if row[status].lower().rstrip(".") == "ok"]
+    words = [row[status].lower().rstrip(".").partition(":")[0] for row in table.rows]
+    solved = [number for number, word in enumerate(words) if word in ("ok", "warning")]
+    if warned := words.count("warning"):
+        notes.append(f"{warned} of the {len(words)} rows have a warning in their status.")
     if not solved:
         raise ValueError(
             f"{table.path} has no row with the status ok; the first has {shown(table.rows[0][status])}"

@@ -22,10 +22,7 @@ _COMMENTS = [
 
 def export(study: Results, folder: Path) -> list[str]:
     # Frequency makes a curve only along an axis that it has to itself.
-    own_axis = any(axis["settings"] == ["frequency"] for axis in study.inputs["sweep"])
-    along = [
-        axis["dimension"] for axis in study.inputs["sweep"] if own_axis and axis["settings"] == ["frequency"]
-    ]
+    along = [axis["dimension"] for axis in study.inputs["sweep"] if axis["settings"] == ["frequency"]]
     curves = list(
         itertools.islice(study.parts(tuple(dim for dim in study.dims if dim not in along)), _MOST_CURVES + 1)
     )

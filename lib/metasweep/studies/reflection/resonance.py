@@ -7,8 +7,6 @@ from scipy.interpolate import CubicSpline
 
 from metasweep.arrays import Array
 
-_COARSE = math.radians(60)
-
 
 def resonance(frequency: Array, phase: Array) -> dict[str, float | str]:
     """Where the phase first falls through 0, and the band in which it is within ±90°."""
@@ -25,7 +23,7 @@ def resonance(frequency: Array, phase: Array) -> dict[str, float | str]:
     at = falls[0]
     phase = phase - 2 * math.pi * turns[at]
     # tan(φ/2) is proportional to the surface's susceptance, which is far smoother than the phase.
-    near = np.abs(phase) < 0.9 * math.pi
+    near = np.abs(phase) < 0.98 * math.pi
     smooth = CubicSpline(frequency[near], np.tan(phase[near] / 2)) if near.sum() >= 3 else None
 
     def crossing(level: float) -> float:
@@ -38,8 +36,8 @@ def resonance(frequency: Array, phase: Array) -> dict[str, float | str]:
     status = "ok"
     if math.isnan(upper - lower):
         status = "warning: the ±90° band reaches beyond the sweep"
-    elif phase[at] - phase[at + 1] > _COARSE:
-        status = "warning: the phase turns by more than 60° in one step; use more frequencies"
+    elif near.sum() < 4:
+        status = "warning: under four frequencies lie near the resonance; use more"
     return {
         "resonance": centre,
         "lower_edge": lower,

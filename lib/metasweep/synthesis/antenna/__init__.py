@@ -1,0 +1,1 @@
+"""A one-dimensional leaky-wave antenna, from its beam and taper to its patches (docs/antenna.md)."""

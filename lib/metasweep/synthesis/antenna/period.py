@@ -1,0 +1,185 @@
+"""One modulation period with a given β and α: designed by the PIBC, then corrected on the full wave.
+
+The unknowns are the susceptance B = −1/mean and the square of the modulation index, in which β and α are
+nearly linear.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from metasweep.arrays import Array
+from metasweep.errors import SolveError
+from metasweep.fullwave import modes
+from metasweep.homogenized import floquet
+from metasweep.homogenized.profile import Sinusoid
+from metasweep.media.green import decay_rate, total_susceptance
+from metasweep.media.mode import Mode
+from metasweep.media.slab import Slab
+from metasweep.synthesis.cells import SolvedCells
+from metasweep.synthesis.curve import Curve, Unreachable
+
+_DEEPEST = 0.85  # modulation index
+BETA_TOLERANCE = 0.02  # rad/m
+
+
+def alpha_tolerance(alpha: float) -> float:
+    return max(0.002 * alpha, 0.001)
+
+
+def sheet_for(beta: float, slab: Slab, k: float) -> float:
+    """The susceptance of the uniform sheet that guides this β."""
+    kt2 = np.array([complex(beta * beta)])
+    return float(-total_susceptance("TM", kt2, decay_rate(kt2, k, False), k, slab)[0].real)
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    unknowns: Array
+    sizes: Array
+    mode: Mode
+
+    @property
+    def mean(self) -> float:
+        return float(-1 / self.unknowns[0])
+
+    @property
+    def index(self) -> float:
+        return float(np.sqrt(self.unknowns[1]))
+
+
+@dataclass(frozen=True, eq=False)
+class PeriodDesigner:
+    count: int  # of cells
+    dx: float
+    slab: Slab
+    k: float
+    curve: Curve
+    cells: SolvedCells | None  # for the full wave; None if the cell is imported
+
+    def model(self, unknowns: Array, k: float | None = None) -> Mode:
+        """At another wavenumber k, the sheet keeps its capacitance, or its inductance."""
+        k = k or self.k
+        susceptance = unknowns[0] * (k / self.k) ** np.sign(unknowns[0])
+        profile = Sinusoid(self.count * self.dx, float(-1 / susceptance), float(np.sqrt(unknowns[1])))
+        return floquet.solve_mode(profile, self.slab, k, "pibc")
+
+    def best_known(self, unknowns: Array, k: float | None = None) -> Mode:
+        """By the full wave, where there is one."""
+        if self.cells is None:
+            return self.model(unknowns, k)
+        patches = tuple(map(self.cells.family.patch, self.sizes(unknowns).tolist()))
+        return modes.solve_mode(
+            patches, self.cells.lattice, self.slab, k or self.k, self.cells.basis or "converged"
+        )
+
+    def sizes(self, unknowns: Array) -> Array:
+        sizes = self.curve.size_for(unknowns[0] / (1 + np.sqrt(unknowns[1]) * self._cosines))
+        return np.floor(sizes * 1e10) / 1e10  # so that the exported digits are exactly what was solved
+
+    def uncorrected(self, target: complex) -> tuple[Array, Array]:
+        """The unknowns at which the PIBC is on target, whether or not the cell reaches them, and its Jacobian."""
+        unknowns = np.array([sheet_for(target.real, self.slab, self.k), 0.01])
+        for _ in range(30):
+            miss = _miss(self.model(unknowns), target)
+            steps = np.diag([1e-5 * unknowns[0], 1e-6])
+            jacobian = (
+                np.array([_miss(self.model(unknowns + step), target) for step in steps]) - miss
+            ).T / steps.diagonal()
+            if _on_target(miss, target, 0.01):
+                return unknowns, jacobian
+            step = -np.linalg.solve(jacobian, miss)
+            step /= max(1, abs(step[0] / unknowns[0]) / 0.15, step[1] / 0.06)
+            unknowns = np.array(
+                [unknowns[0] + step[0], np.clip(unknowns[1] + step[1], unknowns[1] / 50, _DEEPEST**2)]
+            )
+        raise Unreachable("no sinusoidal profile has this β and α")
+
+    def fits(self, unknowns: Array) -> bool:
+        return bool(self.curve.reaches(unknowns[0] / (1 + np.sqrt(unknowns[1]) * self._cosines)).all())
+
+    def design(self, target: complex, hint: Array | None = None) -> tuple[Design | None, Design, Array]:
+        """The uncorrected design if the cell reaches it, the corrected one, and the ratio of their unknowns.
+
+        That ratio is the `hint` for a similar period.
+        """
+        start, jacobian = self.uncorrected(target)
+        plain = Design(start, self.sizes(start), self.best_known(start)) if self.fits(start) else None
+        if self.cells is None:
+            if plain is None:
+                raise Unreachable("the profile leaves the range of the cell")
+            return plain, plain, np.ones(2)
+        known = plain and (start, _miss(plain.mode, target))
+        first = (
+            start * hint
+            if hint is not None
+            else start - np.linalg.solve(jacobian, known[1])
+            if known
+            else start
+        )
+        corrected = self._correct(self.best_known, target, first, jacobian, known)
+        return plain, corrected, corrected.unknowns / start
+
+    def _correct(
+        self,
+        solve: Callable[[Array], Mode],
+        target: complex,
+        unknowns: Array,
+        jacobian: Array,
+        known: tuple[Array, Array] | None,
+    ) -> Design:
+        """Broyden's method, from the PIBC's Jacobian."""
+        scale = np.linalg.norm(jacobian, axis=0)
+        blocked = 0
+        for _ in range(20):
+            unknowns, clipped = self._within_reach(unknowns)
+            blocked += clipped
+            if blocked > 3:
+                raise Unreachable("the profile leaves the range of the cell")
+            mode = solve(unknowns)
+            miss = _miss(mode, target)
+            if _on_target(miss, target, 1):
+                return Design(unknowns, self.sizes(unknowns), mode)
+            if known is not None:
+                step = unknowns - known[0]
+                # Below this the change would be that of a basis order, not of the design.
+                if np.linalg.norm(step * scale) > 5 * BETA_TOLERANCE:
+                    weighted = step * scale**2
+                    jacobian = jacobian + np.outer(miss - known[1] - jacobian @ step, weighted) / (
+                        weighted @ step
+                    )
+            known = unknowns, miss
+            step = -np.linalg.solve(jacobian, miss)
+            step /= max(1, abs(step[0] / unknowns[0]) / 0.15)
+            unknowns = np.array(
+                [unknowns[0] + step[0], np.clip(unknowns[1] + step[1], unknowns[1] / 4, _DEEPEST**2)]
+            )
+        raise SolveError("the correction did not settle")
+
+    def _within_reach(self, unknowns: Array) -> tuple[Array, bool]:
+        """Lower the modulation until every cell exists."""
+        if self.fits(unknowns):
+            return unknowns, False
+        if not self.fits(unknowns * (1, 0)):
+            raise Unreachable("the mean reactance leaves the range of the cell")
+        low, high = 0.0, 1.0
+        for _ in range(24):
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.fits(unknowns * (1, middle)) else (low, middle)
+        return unknowns * (1, low), True
+
+    @property
+    def _cosines(self) -> Array:
+        cell = np.arange(self.count)
+        return np.cos(2 * np.pi * np.minimum(cell, self.count - cell) / self.count)
+
+
+def _miss(mode: Mode, target: complex) -> Array:
+    return np.array([mode.beta - target.real, mode.alpha + target.imag])
+
+
+def _on_target(miss: Array, target: complex, share: float) -> bool:
+    return bool(
+        abs(miss[0]) < share * BETA_TOLERANCE and abs(miss[1]) < share * alpha_tolerance(-target.imag)
+    )
