@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from scipy.linalg.lapack import zgetrf, zgetrs
 
 from metasweep.arrays import Array
 from metasweep.errors import SolveError
@@ -43,7 +44,9 @@ class System:
         matrix, testing, sources = self.matrix, self.testing, self.sources
         if keep is not None:
             matrix, testing, sources = matrix[np.ix_(keep, keep)], testing[keep], sources[keep]
-        response = np.linalg.solve(matrix, testing)
+        # LAPACK wants columns first, so it factors the transpose, which spares a copy.
+        factors, pivots, _ = zgetrf(matrix.T, overwrite_a=keep is not None)
+        response, _ = zgetrs(factors, pivots, testing, trans=1)
         return sources.T @ response, 1j * response
 
 

@@ -79,7 +79,7 @@ def couplings(
 def spectra_in_rows(split: Split, basis: Basis, kx: Array, ky: Array, kt: Array) -> Array:
     """The spectra at lattice harmonics. A strip has none outside the fundamental row."""
     spectra = basis.spectra(kx, ky, kt)
-    if getattr(basis, "half_y", 0) is None and not split.one_row:
+    if basis.endless and not split.one_row:
         spectra *= ky == split.ky
     return spectra
 

@@ -24,7 +24,7 @@ from metasweep.media.mode import Harmonics, Mode, checked_guess, classify, domin
 from metasweep.media.slab import Slab
 from metasweep.media.surface_wave import surface_wave
 
-_SETTLED = 2e-6  # relative step of kx at which the interpolant is exact to about its square
+_SETTLED = 3e-7  # relative error of kx that the interpolant may leave
 _KX_SENSITIVITY = 0.2  # kx is wanted this much closer than the shapes' tolerance on the reactance
 _SUM_ERROR = 2e-6  # of kx, relative: what the fast sum itself leaves
 
@@ -79,11 +79,14 @@ def solve_mode(
 ) -> FullWaveMode:
     mirrored = all(patch.is_mirrored for patch in patches)
 
+    searches: list[_Search] = []
+
     def solve(orders: tuple[int, ...]) -> tuple[_Search, float]:
         # Only unit cells are worth keeping: a database solves each at several wavenumbers.
         make = patch_array if len(patches) == 1 else PatchArray
         array = make(patches, lattice, slab, k, orders, polarization if mirrored else None, 0.0)
-        search = _Search(array, POLARIZATIONS.index(polarization), guess)
+        search = _Search(array, POLARIZATIONS.index(polarization), guess, searches.pop() if searches else None)
+        searches.append(search)
         return search, search.change_with_order() if min(orders) >= 3 else math.nan
 
     solved = converge(patches, lattice, basis, solve, mirrored=mirrored, sensitivity=_KX_SENSITIVITY)
@@ -91,9 +94,9 @@ def solve_mode(
 
 
 class _Search:
-    """The root for one basis."""
+    """The root for one basis. `previous` is the search with a smaller one, which this one goes on from."""
 
-    def __init__(self, array: PatchArray, own: int, guess: complex | None) -> None:
+    def __init__(self, array: PatchArray, own: int, guess: complex | None, previous: "_Search | None") -> None:
         self.array, self.own = array, own
         k = array.split.k
         lowest, highest = (
@@ -112,6 +115,14 @@ class _Search:
             fundamental=self.ports.fundamental(own),
             conductance=4e-4,
         )
+        if previous:
+            self.sample(previous.root.kx)
+            # The slope and curvature hardly change with the basis.
+            shift = self.samples[0][1] - previous.sheet(previous.root.kx)
+            self.samples = [(previous.samples[0][0], previous.samples[0][1] + shift), *previous.samples[1:]]
+            root = roots.polish(self.problem, previous.root, forward_only=not guess) or previous.root
+            self.root = self.refine(root, forward_only=not guess)
+            return
         if guess:
             self.sample(guess)
             self.root = self.refine(roots.from_guess(self.problem, guess), forward_only=False)
@@ -170,9 +181,17 @@ class _Search:
             if better is None:
                 break
             root = better
-            if abs(root.kx - sampled) < _SETTLED * abs(sampled) * (1 if len(self.samples) > 1 else 1e-3):
+            if self.interpolation_error(root.kx, sampled) < _SETTLED * abs(sampled):
                 return root
         raise SolveError(f"the full-wave root did not settle; it was last near {root.kx:.6g} rad/m")
+
+    def interpolation_error(self, kx: complex, sampled: complex) -> float:
+        """A parabola leaves the step squared over the distance in which the sheet's slope changes."""
+        step = abs(kx - sampled)
+        if len(self.samples) < 3:
+            return step
+        slope, curvature = (np.linalg.norm(difference) for _, difference in self.samples[1:])
+        return step * min(1.0, step * max(1 / abs(kx), float(curvature / slope)))
 
     def change_with_order(self) -> float:
         exact = self.samples

@@ -7,6 +7,7 @@ each axis a smooth window ends the sum, and what lies beyond it is a patch's rea
 import math
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import erfc
@@ -14,7 +15,7 @@ from scipy.special import erfc
 from metasweep.arrays import Array
 from metasweep.fullwave.ewald import Pair
 from metasweep.fullwave.split import Split, rounded_up
-from metasweep.geometry.bessel import product_rule
+from metasweep.geometry.bessel import cylindrical, product_rule
 from metasweep.geometry.patch import Patch
 from metasweep.geometry.separable import SeparableBasis
 
@@ -38,6 +39,35 @@ def couplings(
 
 
 def _coupling(split: Split, test: SeparableBasis, source: SeparableBasis, apart: int) -> tuple[Array, Array]:
+    shapes = (_Shape(basis.half_x, basis.half_y, basis.top) for basis in (test, source))
+    of_charges, of_currents = _reactions(split, *shapes, apart)
+    total = test.charge @ of_charges @ source.charge.T
+    for tested, excited in zip(test.currents, source.currents, strict=True):
+        total += tested @ of_currents @ excited.T
+    by_cos = np.equal.outer(test.n % 2, source.n % 2)
+    return total * by_cos, total * ~by_cos
+
+
+class _Shape(NamedTuple):
+    half_x: float
+    half_y: float | None
+    top: int
+
+    def x_factors(self, kx: Array) -> Array:
+        return cylindrical(self.top, kx * self.half_x)[: self.top + 1]
+
+    def y_factors(self, ky: Array) -> Array:
+        if self.half_y is None:
+            return np.stack([np.ones_like(ky), ky])
+        return cylindrical(self.top, ky * self.half_y)[: self.top + 1]
+
+
+@lru_cache(maxsize=8)  # the TM and the TE wave of a cell ask for the same
+def _reactions(split: Split, test: _Shape, source: _Shape, apart: int) -> list[Array]:
+    """Between every product of a factor in kx and one in ky, through the kernels of charges and of currents.
+
+    Factors in kx of like parity couple through cos(kx·distance), and the others through sin.
+    """
     dx, dy = split.lattice.dx, split.lattice.dy
     gap_x = min(dx, apart * dx - test.half_x - source.half_x) if apart else dx
     cutoff_x = _cutoff(split, gap_x, dx)
@@ -48,61 +78,32 @@ def _coupling(split: Split, test: SeparableBasis, source: SeparableBasis, apart:
         cutoff_y = _cutoff(split, 3 * gap_x, dy)
     else:
         cutoff_y = _cutoff(split, dy - 2 * test.half_y, dy)
-
     kx, weights_x = _x_nodes(split, cutoff_x)
     ky, weights_y = _y_nodes(split, cutoff_y, windowed=not apart)
-    tails_x = tails_y = None
+
+    tested_x, tested_y = test.x_factors(kx), test.y_factors(ky)
+    source_x, source_y = (tested_x, tested_y) if source == test else (source.x_factors(kx), source.y_factors(ky))
+    waves = weights_x * np.array([np.cos(kx * apart * dx), np.sin(kx * apart * dx)])
+    along_x = np.empty((len(tested_x), len(source_x), kx.size))
+    for parity in (0, 1):
+        unlike = (np.arange(len(source_x)) + parity) % 2
+        np.multiply(tested_x[parity::2, None], source_x * waves[unlike], out=along_x[parity::2])
+    along_y = tested_y[:, None] * (source_y * weights_y)
     if apart:
         kernels = _shared_kernels(split, cutoff_x, cutoff_y)
     else:
-        beyond_x, tails_x = _tail(test.top, test.half_x, cutoff_x, split.window_end)
-        all_ky = ky
+        kx, along_x = _with_tail(kx, along_x, test.half_x, cutoff_x, split.window_end)
         if test.half_y is not None:
-            beyond_y, tails_y = _tail(test.top, test.half_y, cutoff_y, split.near_limit)
-            all_ky = np.append(ky, beyond_y)
-        kernels = _kernels(split, np.append(kx, beyond_x), all_ky)
-
-    along_x = test.x_factors(kx), source.x_factors(kx)
-    along_y = test.y_factors(ky), source.y_factors(ky)
-    wave = weights_x * np.exp(1j * kx * apart * dx)
-
-    def reaction(kernel: Array, x_rows: tuple[Array, Array], y_rows: tuple[Array, Array]) -> Array:
-        """Σ over both axes for the given rows of the factor tables, as [(cos, sin), test, source]."""
-        (a, a_at), (b, b_at), (c, c_at), (d, d_at) = (
-            np.unique(rows, return_inverse=True) for rows in (*x_rows, *y_rows)
-        )
-        like = np.equal.outer(_parity(test, a), _parity(source, b))
-        x_products = along_x[0][a, None] * along_x[1][b] * np.where(like[..., None], wave.real, wave.imag)
-        y_products = along_y[0][c, None] * along_y[1][d] * weights_y
-        if tails_x is not None:
-            x_products = np.concatenate([x_products, tails_x[np.ix_(a, b)] * like[..., None]], axis=2)
-        if tails_y is not None:
-            even = np.equal.outer(_parity(test, c), _parity(source, d))
-            y_products = np.concatenate([y_products, tails_y[np.ix_(c, d)] * even[..., None]], axis=2)
-        table = np.linalg.multi_dot(
-            [x_products.reshape(a.size * b.size, -1), kernel, y_products.reshape(c.size * d.size, -1).T]
-        ).reshape(a.size, b.size, c.size, d.size)
-        values, by_cos = table[a_at[:, None], b_at, c_at[:, None], d_at], like[a_at[:, None], b_at]
-        return np.stack([values * by_cos, values * ~by_cos])
-
-    of_charges, of_currents = kernels
-    sums = reaction(of_charges, (test.charge_x, source.charge_x), (test.charge_y, source.charge_y))
-    sums *= np.outer(test.charge_scale, source.charge_scale)
-    for direction in (0, 1):
-        rows, columns = (
-            np.flatnonzero(test.direction == direction),
-            np.flatnonzero(source.direction == direction),
-        )
-        if rows.size and columns.size:
-            x_rows = test.current_x[rows], source.current_x[columns]
-            y_rows = test.current_y[rows], source.current_y[columns]
-            sums[:, rows[:, None], columns] += reaction(of_currents, x_rows, y_rows)
-    return sums[0], sums[1]
-
-
-def _parity(basis: SeparableBasis, rows: Array) -> Array:
-    """J_n has the parity of n, and J_n/x the other."""
-    return (rows % (basis.top + 1) + rows // (basis.top + 1)) % 2
+            ky, along_y = _with_tail(ky, along_y, test.half_y, cutoff_y, split.near_limit)
+        kernels = _kernels(split, kx, ky)
+    (a, b), (c, d) = along_x.shape[:2], along_y.shape[:2]
+    return [
+        np.linalg.multi_dot([along_x.reshape(a * b, -1), kernel, along_y.reshape(c * d, -1).T])
+        .reshape(a, b, c, d)
+        .swapaxes(1, 2)
+        .reshape(a * c, b * d)
+        for kernel in kernels
+    ]
 
 
 def _cutoff(split: Split, gap: float, cell: float) -> float:
@@ -129,12 +130,15 @@ def _y_nodes(split: Split, span: float, *, windowed: bool) -> tuple[Array, Array
     return ky, repeats / split.lattice.dy * (_window(ky, span, split.near_limit) if windowed else 1)
 
 
-def _tail(top: int, half_width: float, span: float, start: float) -> tuple[Array, Array]:
-    """Nodes and product weights of ∫ (1 − window) dk/2π over both signs of k."""
-    x, products = product_rule(top, half=False)
+def _with_tail(k: Array, products: Array, half_width: float, span: float, start: float) -> tuple[Array, Array]:
+    """Append the nodes and weights of ∫ (1 − window) dk/2π, over both signs of k."""
+    count = len(products)
+    x, weights = product_rule(count - 1, half=False)
     first = int(np.searchsorted(x, start * half_width))
-    k = x[first:] / half_width
-    return k, products[:, :, first:] * ((1 - _window(k, span, start)) / (math.pi * half_width))
+    beyond = x[first:] / half_width
+    like = np.add.outer(np.arange(count), np.arange(count))[..., None] % 2 == 0
+    tail = weights[:count, :count, first:] * like * ((1 - _window(beyond, span, start)) / (math.pi * half_width))
+    return np.append(k, beyond), np.concatenate([products, tail], axis=2)
 
 
 def _kernels(split: Split, kx: Array, ky: Array) -> tuple[Array, Array]:

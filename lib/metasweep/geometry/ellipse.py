@@ -46,7 +46,9 @@ class _Round(Patch):
         return _RoundBasis(self.mapping, order, symmetry)
 
     def likely_order(self, gap: float) -> int:
-        return math.ceil(2.2 + 2.5 * math.sqrt(max(self.half_widths) / gap))
+        order = math.ceil(2.2 + 2.5 * math.sqrt(max(self.half_widths) / gap))
+        # Four neighbours make the error fall in steps, at orders 3, 7, 11; the estimate looks two orders back.
+        return order + (order % 4 == 0)
 
     def remaining_error(self, order: int) -> float:
         # Convergence is exponential, but slow across the narrow gaps that need a high order.

@@ -19,6 +19,7 @@ class Basis(ABC):
 
     parity: Array
     level: Array
+    endless = False  # along y
 
     @abstractmethod
     def spectra(self, kx: Array, ky: Array, kt: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from metasweep.arrays import Array
 from metasweep.errors import require_positive
 from metasweep.geometry import bessel
 from metasweep.geometry.patch import Basis, Patch
-from metasweep.geometry.separable import Function, SeparableBasis, chebyshev_profiles
+from metasweep.geometry.separable import Expansion, Function, SeparableBasis, chebyshev_profiles, expand
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Rectangle(Patch):
         return np.array([[1, 1], [-1, 1], [-1, -1], [1, -1], [1, 1]]) * self.half_widths
 
     def basis(self, order: int, symmetry: str | None) -> Basis:
-        return _RectangleBasis(*self.half_widths, order, symmetry)
+        return _RectangleBasis(*self.half_widths, max(order, 1) + 1, _expansion(order, symmetry))
 
     def likely_order(self, gap: float) -> int:
         return math.ceil(4.5 + 1.4 * math.sqrt(max(self.half_widths) / gap))
@@ -47,22 +48,24 @@ class Rectangle(Patch):
         return max(1.0, order / 6)
 
 
-class _RectangleBasis(SeparableBasis):
-    def __init__(self, half_x: float, half_y: float, order: int, symmetry: str | None) -> None:
-        top = max(order, 1)
-        functions = []
-        for n in range(1, top + 1):
-            for m in range(order + 1):
-                parity, level = (-1) ** (n - 1 + m), max(n, m)
+@cache
+def _expansion(order: int, symmetry: str | None) -> Expansion:
+    functions = []
+    for along in range(1, max(order, 1) + 1):
+        for across in range(order + 1):
+            parity, level = (-1) ** (along - 1 + across), max(along, across)
+            # In a TM wave the charge is even in y.
+            for direction, n, m in ((0, along, across), (1, across, along)):
                 if symmetry != ("TM" if m % 2 else "TE"):
-                    functions.append(Function(0, top + 1 + n, m, n, m, 1 / half_x, parity, level))
-                if symmetry != ("TM" if n % 2 else "TE"):
-                    functions.append(Function(1, m, top + 1 + n, m, n, 1 / half_y, parity, level))
-        super().__init__(half_x, top, functions)
-        self.half_y: float = half_y
+                    functions.append(Function(direction, n, m, parity, level))
+    return expand(functions, max(order, 1) + 1, endless=False)
 
-    def y_factors(self, ky: Array) -> Array:
-        return bessel.cylindrical(self.top, ky * self.half_y)
 
-    def y_profiles(self, y: Array) -> Array:
-        return chebyshev_profiles(self.top, y, self.half_y)
+class _RectangleBasis(SeparableBasis):
+    half_y: float
+
+    def along_y(self, ky: Array) -> Array:
+        return bessel.cylindrical(self.top, ky * self.half_y)[self.table_rows(1)]
+
+    def profile_y(self, y: Array) -> Array:
+        return chebyshev_profiles(self.top, y, self.half_y)[self.table_rows(1)]

@@ -1,7 +1,8 @@
 """Bases whose spectra are a function of kx times a function of ky: those of rectangles and strips."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,56 +14,74 @@ from metasweep.geometry.patch import Basis
 
 
 class Function(NamedTuple):
-    """Rows of the x and y factor tables whose product is the current's spectrum, and that of k·F."""
+    """A current whose charge k·F is, but for a constant, the n-th factor in kx times the m-th in ky."""
 
     direction: int  # 0 for a current along x, 1 for one along y
-    current_x: int
-    current_y: int
-    charge_x: int
-    charge_y: int
-    charge_scale: float
+    n: int
+    m: int
     parity: int
     level: int
+
+
+@dataclass(frozen=True, eq=False)
+class Expansion:
+    """Each function's charge and current as sums of products of factors: [function, n·(factors in ky) + m]."""
+
+    fields: Array  # of `Function`, as [field, function]
+    charge: Array
+    currents: tuple[Array, Array]  # along x and along y
+
+
+def expand(functions: Iterable[Function], top: int, *, endless: bool) -> Expansion:
+    """Along its current a function has the spectrum J_n(x)/x = (J_{n−1} + J_{n+1})/2n, so `top` exceeds every n.
+
+    A strip's factors in ky are 1 and ky.
+    """
+    ordered = sorted(functions, key=lambda function: -function.parity)
+    tables = np.zeros((3, len(ordered), top + 1, 2 if endless else top + 1))
+    charge, along_x, along_y = tables
+    for row, (direction, n, m, _, _) in enumerate(ordered):
+        charge[row, n, m] = 1
+        if direction == 0:
+            along_x[row, [n - 1, n + 1], m] = 0.5 / n
+        elif endless:
+            along_y[row, n, 0] = 1
+        else:
+            along_y[row, n, [m - 1, m + 1]] = 0.5 / m
+    charge, along_x, along_y = tables.reshape(3, len(ordered), -1)
+    return Expansion(np.array(ordered).T, charge, (along_x, along_y))
 
 
 class SeparableBasis(Basis):
     """U_n(u)√(1 − u²) along the current, with spectrum J_{n+1}/x, and T_n(v)/√(1 − v²) across, with J_n."""
 
-    half_y: float | None  # None if the patch has no end along y
-
-    def __init__(self, half_x: float, top: int, functions: Sequence[Function]) -> None:
-        self.half_x, self.top = half_x, top
-        ordered = sorted(functions, key=lambda function: -function.parity)
-        (
-            self.direction,
-            self.current_x,
-            self.current_y,
-            self.charge_x,
-            self.charge_y,
-            self.charge_scale,
-            self.parity,
-            self.level,
-        ) = (np.array(column) for column in zip(*ordered, strict=True))
-
-    def x_factors(self, kx: Array) -> Array:
-        return bessel.cylindrical(self.top, kx * self.half_x)
+    def __init__(self, half_x: float, half_y: float | None, top: int, expansion: Expansion) -> None:
+        """`half_y` is None if the patch has no end along y."""
+        self.half_x, self.half_y, self.top = half_x, half_y, top
+        self.direction, self.n, self.m, self.parity, self.level = expansion.fields
+        self.charge = expansion.charge / np.array([half_x, half_y or 1.0])[self.direction, None]
+        self.currents = expansion.currents
+        self.endless = half_y is None
 
     @abstractmethod
-    def y_factors(self, ky: Array) -> Array: ...
+    def along_y(self, ky: Array) -> Array:
+        """Each function's spectrum in ky."""
 
     @abstractmethod
-    def y_profiles(self, y: Array) -> Array:
-        """The functions of y whose transforms are `y_factors`."""
+    def profile_y(self, y: Array) -> Array:
+        """The function of y that has that spectrum."""
+
+    def table_rows(self, axis: int) -> Array:
+        """For each function, its row of `bessel.cylindrical` along this axis."""
+        return (self.n, self.m)[axis] + (self.top + 1) * (self.direction == axis)
 
     def spectra(self, kx: Array, ky: Array, kt: Array) -> Array:
-        current = self.x_factors(kx)[self.current_x] * self.y_factors(ky)[self.current_y]
+        current = bessel.cylindrical(self.top, kx * self.half_x)[self.table_rows(0)] * self.along_y(ky)
         components = np.array([[kx / kt, -ky / kt], [ky / kt, kx / kt]])
         return current[:, None] * components[self.direction]
 
     def current(self, x: Array, y: Array) -> Array:
-        values = (
-            chebyshev_profiles(self.top, x, self.half_x)[self.current_x] * self.y_profiles(y)[self.current_y]
-        )
+        values = chebyshev_profiles(self.top, x, self.half_x)[self.table_rows(0)] * self.profile_y(y)
         return values[:, None] * np.eye(2)[self.direction, :, None]
 
 

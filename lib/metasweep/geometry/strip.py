@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from metasweep.arrays import Array
 from metasweep.errors import require_positive
 from metasweep.geometry.patch import Basis, Patch
-from metasweep.geometry.separable import Function, SeparableBasis
+from metasweep.geometry.separable import Expansion, Function, SeparableBasis, expand
 
 
 @dataclass(frozen=True)
@@ -34,28 +35,27 @@ class Strip(Patch):
         return np.array([[1, 1], [-1, 1], [-1, -1], [1, -1], [1, 1]]) * (self.width / 2, height / 2)
 
     def basis(self, order: int, symmetry: str | None) -> Basis:
-        return StripBasis(self.width / 2, order, symmetry)
+        return _StripBasis(self.width / 2, None, max(order, 1) + 1, _expansion(order, symmetry))
 
     def likely_order(self, gap: float) -> int:
         return math.ceil(4 + 3.4 * math.sqrt(self.width / 2 / gap))
 
 
-class StripBasis(SeparableBasis):
+@cache
+def _expansion(order: int, symmetry: str | None) -> Expansion:
+    functions = []
+    if symmetry != "TE":
+        functions += [Function(0, n, 0, (-1) ** (n - 1), n) for n in range(1, max(order, 1) + 1)]
+    if symmetry != "TM":
+        functions += [Function(1, n, 1, (-1) ** n, n) for n in range(order + 1)]
+    return expand(functions, max(order, 1) + 1, endless=True)
+
+
+class _StripBasis(SeparableBasis):
     """The current follows the incident phase along y, so it has spectrum in that row of harmonics alone."""
 
-    def __init__(self, half_x: float, order: int, symmetry: str | None) -> None:
-        top = max(order, 1)
-        functions = []
-        if symmetry != "TE":
-            across = range(1, top + 1)
-            functions += [Function(0, top + 1 + n, 0, n, 0, 1 / half_x, (-1) ** (n - 1), n) for n in across]
-        if symmetry != "TM":
-            functions += [Function(1, n, 0, n, 1, 1.0, (-1) ** n, n) for n in range(order + 1)]
-        super().__init__(half_x, top, functions)
-        self.half_y = None
+    def along_y(self, ky: Array) -> Array:
+        return np.ones_like(ky)
 
-    def y_factors(self, ky: Array) -> Array:
-        return np.stack([np.ones_like(ky), ky])
-
-    def y_profiles(self, y: Array) -> Array:
-        return np.ones((1, y.size))
+    def profile_y(self, y: Array) -> Array:
+        return np.ones_like(y)

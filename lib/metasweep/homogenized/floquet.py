@@ -19,7 +19,7 @@ from metasweep.media.surface_wave import surface_wave
 
 MODELS = ("pibc", "iibc")
 _MOST_HARMONICS = 400
-_EDGE_AMPLITUDE = 1e-5  # of the outermost harmonics kept; kx errs by about its square
+_EDGE_AMPLITUDE = 1e-4  # of the outermost harmonics kept; kx errs by about its square
 
 
 def homogenized_mode(
@@ -83,7 +83,7 @@ def solve_mode(
 
     # Enough harmonics on the slow side to hold every one that radiates or resonates.
     behind = math.ceil(2 * abs(start.real) / spacing)
-    extra, root = 5, None
+    extra = 6
     while True:
         lowest, highest = (-behind - extra, extra) if start.real > 0 else (-extra, behind + extra)
         if highest - lowest > 4 * _MOST_HARMONICS:

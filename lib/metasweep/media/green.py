@@ -21,8 +21,8 @@ def is_fast(kx: Array, ky: Array | float, k: float) -> Array:
 
 def decay_rate(kt2: Array, k: float, fast: Array | bool) -> Array:
     """p = j·kz by the branch rule: a slow harmonic decays (Re p > 0), a fast one is outgoing (Im p > 0)."""
-    p = np.sqrt(kt2 - k * k + complex(_OFF_THE_LINE * k * k))
-    return np.where(fast & (p.imag < 0), -p, p)
+    p = np.sqrt(kt2 - complex(k * k, -_OFF_THE_LINE * k * k))
+    return np.negative(p, out=p, where=fast & (p.imag < 0))
 
 
 def air_susceptance(polarization: str, p: Array, k: float) -> Array:
@@ -30,22 +30,21 @@ def air_susceptance(polarization: str, p: Array, k: float) -> Array:
 
 
 def _slab_line(polarization: str, kt2: Array, k: float, slab: Slab) -> tuple[Array, Array]:
-    """The slab as a line of admittance Y₁: the series reactance tanh(qh)/(jY₁) and its dual Y₁tanh(qh)/j."""
-    q2 = kt2 - slab.permittivity * k * k + _OFF_THE_LINE * k * k
+    """The slab as a line: its characteristic susceptance B₁, and tanh(qh)."""
+    q2 = kt2 - slab.permittivity * k * k
+    q2 += _OFF_THE_LINE * k * k
     q = np.sqrt(q2)
-    length = np.tanh(q * slab.thickness) / q
-    if polarization == "TM":
-        return q2 * length * (-ETA / (slab.permittivity * k)), length * (slab.permittivity * k / ETA)
-    return length * (ETA * k), q2 * length * (-1 / (ETA * k))
+    own = (slab.permittivity * k / ETA) / q if polarization == "TM" else q * (-1 / (ETA * k))
+    return own, np.tanh(q * slab.thickness)
 
 
 def slab_susceptance(polarization: str, kt2: Array, p: Array, k: float, slab: Slab) -> Array:
     """Looking down from z = 0. Pass a complex kt2 unless every harmonic is evanescent in the slab."""
-    series, shunt = _slab_line(polarization, kt2, k, slab)
+    own, tanh = _slab_line(polarization, kt2, k, slab)
     if slab.grounded:
-        return -1 / series
+        return own / tanh
     below = air_susceptance(polarization, p, k)
-    return (below + shunt) / (1 - below * series)
+    return own * (below + own * tanh) / (own + below * tanh)
 
 
 def total_susceptance(polarization: str, kt2: Array, p: Array, k: float, slab: Slab) -> Array:
@@ -64,6 +63,6 @@ def slab_transfer(polarization: str, kt2: Array, p: Array, k: float, slab: Slab)
     """Tangential E at the lower face of the slab, over that at z = 0."""
     if slab.grounded:
         return np.zeros_like(p)
-    series, _ = _slab_line(polarization, kt2, k, slab)
+    own, tanh = _slab_line(polarization, kt2, k, slab)
     q = np.sqrt(kt2 - slab.permittivity * k * k)
-    return 1 / (np.cosh(q * slab.thickness) * (1 - air_susceptance(polarization, p, k) * series))
+    return 1 / (np.cosh(q * slab.thickness) * (1 + air_susceptance(polarization, p, k) * tanh / own))

@@ -15,7 +15,7 @@ from metasweep.errors import SolveError
 from metasweep.media.green import is_fast
 
 REAL_AXIS = 1e-9  # |α|/|kx| below which a root counts as real
-_EXACT = 1e-11
+_EXACT = 1e-9  # of the last secant step, which leaves far less
 _ROUGH = 1e-5
 _SMALLEST_STEP = 1e-6
 
@@ -153,7 +153,12 @@ def _secant(problem: FloquetProblem, near: Root, fast: Array, strength: float, l
     # Holding the sheets of the harmonics that could jump keeps the function analytic during the search.
     held = (near.kx.real + problem.shifts) * (-1 if near.kx.imag > REAL_AXIS * abs(near.kx) else 1) > 0
 
+    at_start = np.where(held, fast, is_fast(near.kx + problem.shifts, problem.ky, problem.k))
+    margin = np.abs(np.hypot(near.kx.real + problem.shifts, problem.ky) - problem.k).min()
+
     def sheets(kx: complex) -> Array:
+        if abs(kx.real - near.kx.real) < margin:
+            return at_start
         return np.where(held, fast, is_fast(kx + problem.shifts, problem.ky, problem.k))
 
     def residual(kx: complex) -> tuple[complex, Array]:
