@@ -13,7 +13,7 @@ include: "workflow/rules/results.smk"
 rule all:
     default_target: True
     input:
-        rules.report.output,
+        PLAN.targets,
 
 
 onsuccess:

@@ -44,9 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="metasweep", description="Printed metasurfaces from one config file."
-    )
+    parser = argparse.ArgumentParser(prog="metasweep", description="Printed metasurfaces from one config file.")
     parser.add_argument("--version", action="version", version=f"metasweep {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     init = commands.add_parser("init", help="write a commented config to start from")
@@ -56,9 +54,7 @@ def _parser() -> argparse.ArgumentParser:
     prune = commands.add_parser("prune", help="remove stored results that a config no longer refers to")
     for command in (check, run, prune):
         command.add_argument("config", type=Path, metavar="CONFIG")
-    run.add_argument(
-        "snakemake", nargs=argparse.REMAINDER, help="for Snakemake, such as --cores 4 or --profile slurm"
-    )
+    run.add_argument("snakemake", nargs=argparse.REMAINDER, help="for Snakemake, such as --cores 4 or --profile slurm")
     prune.add_argument("-n", "--dry-run", action="store_true", help="only say what would be removed")
     return parser
 
@@ -79,9 +75,7 @@ def _run(config: Path, store: Store, arguments: list[str]) -> int:
 
     for argument in arguments:
         if argument.split("=")[0] in ("--config", "-C", "--configfile", "--configfiles", "--directory", "-d"):
-            raise UserError(
-                f"{argument} is not supported: the config holds every setting, and results go beside it"
-            )
+            raise UserError(f"{argument} is not supported: the config holds every setting, and results go beside it")
     plan = prepare(config, store)
     status = 0
     # With nothing to do and nothing asked of it, Snakemake need not start.
@@ -101,11 +95,7 @@ def _snakemake(folder: Path, arguments: list[str]) -> int:
     from snakemake.cli import main as snakemake
 
     profiles = WORKFLOW / "workflow" / "profiles"
-    words = [
-        part
-        for word in arguments
-        for part in (word.split("=", 1) if word.startswith("--profile=") else [word])
-    ]
+    words = [part for word in arguments for part in (word.split("=", 1) if word.startswith("--profile=") else [word])]
     chosen = False
     for index, word in enumerate(words[1:], start=1):
         if words[index - 1] == "--profile":

@@ -88,12 +88,8 @@ def analytic_scattering(
             grid, w = "inductive strips", patch.width
     else:
         grid, kt2 = "mesh" if holes else grid, (k * math.sin(theta)) ** 2
-        sheet = np.diag(
-            [grids.grid_susceptance(grid, name, lattice.dx, w, slab, k, kt2) for name in POLARIZATIONS]
-        )
-    return Scattering(
-        *scatter(sheet, slab, k, theta), sheet, tuple(grids.range_doubts(grid, lattice.dx, w, slab, k))
-    )
+        sheet = np.diag([grids.grid_susceptance(grid, name, lattice.dx, w, slab, k, kt2) for name in POLARIZATIONS])
+    return Scattering(*scatter(sheet, slab, k, theta), sheet, tuple(grids.range_doubts(grid, lattice.dx, w, slab, k)))
 
 
 def fullwave_scattering(

@@ -38,10 +38,7 @@ def cells(gap, frequency, parts):
 
 
 def long_form(header, parts, points=POINTS):
-    return (
-        "\n".join([header, *(",".join([str(gap), str(f), *cells(gap, f, parts)]) for gap, f in points)])
-        + "\n"
-    )
+    return "\n".join([header, *(",".join([str(gap), str(f), *cells(gap, f, parts)]) for gap, f in points)]) + "\n"
 
 
 def hfss(first="mag(S(1,1)) []", second="ang_deg(S(1,1)) [deg]", parts="mag deg", points=POINTS):
@@ -51,9 +48,7 @@ def hfss(first="mag(S(1,1)) []", second="ang_deg(S(1,1)) [deg]", parts="mag deg"
 
 def hfss_wide_over_frequency():
     names = [
-        f"\"{name} - $gap='{gap}mm' h='1mm'\""
-        for gap in GAPS
-        for name in ("mag(S(1,1)) []", "ang_deg(S(1,1)) [deg]")
+        f"\"{name} - $gap='{gap}mm' h='1mm'\"" for gap in GAPS for name in ("mag(S(1,1)) []", "ang_deg(S(1,1)) [deg]")
     ]
     rows = [[str(f), *(cell for gap in GAPS for cell in cells(gap, f, "mag deg"))] for f in FREQUENCIES]
     return "\n".join(map(",".join, [['"Freq [GHz]"', *names], *rows]))
@@ -61,9 +56,7 @@ def hfss_wide_over_frequency():
 
 def hfss_wide_over_size():
     names = [f"\"{part}(S(1,1)) [] - Freq='{f}GHz'\"" for f in FREQUENCIES for part in ("re", "im")]
-    rows = [
-        [f"{gap * 1e3:g}", *(cell for f in FREQUENCIES for cell in cells(gap, f, "re im"))] for gap in GAPS
-    ]
+    rows = [[f"{gap * 1e3:g}", *(cell for f in FREQUENCIES for cell in cells(gap, f, "re im"))] for gap in GAPS]
     return "\n".join(map(",".join, [['"gap [um]"', *names], *rows]))
 
 
@@ -328,15 +321,9 @@ def test_a_damaged_export_gives_a_sound_sweep_or_names_its_file(read, tmp_path, 
     for _ in range(25):
         text = next(iter(content.values())) if isinstance(content, dict) else content
         start = rng.randrange(len(text))
-        text = (
-            text[:start]
-            + rng.choice(["", *'\n,;"#-x0 ', "e999"])
-            + text[start + rng.choice([0, 1, 9, 999]) :]
-        )
+        text = text[:start] + rng.choice(["", *'\n,;"#-x0 ', "e999"]) + text[start + rng.choice([0, 1, 9, 999]) :]
         try:
-            sweep = read(
-                content | {next(iter(content)): text} if isinstance(content, dict) else text, **options
-            )
+            sweep = read(content | {next(iter(content)): text} if isinstance(content, dict) else text, **options)
         except ValueError as error:
             assert str(tmp_path) in str(error) and "\n" not in str(error)
         else:

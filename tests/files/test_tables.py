@@ -91,9 +91,7 @@ def test_random_tables_survive_any_dialect(table):
     for _ in range(150):
         separator, mark = rng.choice([",.", ";.", ";,", "\t.", "\t,", " .", " ,"])
         width, quote = rng.randint(1, 4), rng.choice(["", '"'])
-        numbers = [
-            [f"{rng.uniform(-2000, 2000):.4f}" for _ in range(width)] for _ in range(rng.randint(1, 5))
-        ]
+        numbers = [[f"{rng.uniform(-2000, 2000):.4f}" for _ in range(width)] for _ in range(rng.randint(1, 5))]
         rows = [[f"c{index}" for index in range(width)], *numbers]
         lines = [separator.join(quote + cell.replace(".", mark) + quote for cell in row) for row in rows]
         assert table(rng.choice(["", "A title\n", "# note\n\n"]) + "\n".join(lines)).rows == numbers

@@ -45,9 +45,7 @@ def test_a_missing_file_and_a_folder_are_named(tmp_path):
 def test_random_bytes_give_text_or_a_message_with_the_file(tmp_path):
     rng = random.Random(3)
     for _ in range(300):
-        (tmp_path / "a").write_bytes(
-            bytes(rng.choices(b"a1\n\r\x00\xff\xfe\xb5\xe9\xc2", k=rng.randrange(12)))
-        )
+        (tmp_path / "a").write_bytes(bytes(rng.choices(b"a1\n\r\x00\xff\xfe\xb5\xe9\xc2", k=rng.randrange(12))))
         try:
             assert not {"\r", "\0"} & set(read_text(tmp_path / "a"))
         except ValueError as error:

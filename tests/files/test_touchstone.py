@@ -12,9 +12,7 @@ def test_written_files_read_back(tmp_path):
     matrices = 0.7 * np.exp(2j * np.pi * rng.random((3, 2, 2, 2)))
     comments = ["Port Impedance is η", "cell.gap = 1 m\nis only a remark"]
     for name, gap, matrix in zip("cab", (1e-4, 2e-4, 3e-4), matrices, strict=True):
-        write_touchstone(
-            tmp_path / f"{name}.s2p", [12e9, 10e9], matrix, ETA, {"cell.gap": f"{gap} m"}, comments
-        )
+        write_touchstone(tmp_path / f"{name}.s2p", [12e9, 10e9], matrix, ETA, {"cell.gap": f"{gap} m"}, comments)
 
     for trace, port in ((None, 0), ("S22", 1)):
         sweep = read_cell_sweep(tmp_path, parameter="cell.gap", trace=trace)

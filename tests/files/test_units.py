@@ -67,9 +67,7 @@ def test_a_length_is_the_same_in_every_unit():
     rng = random.Random(1)
     for _ in range(300):
         nanometres = rng.randrange(1, 10**9)
-        spellings = [
-            f"{nanometres}e-{power} {unit}" for power, unit in ((0, "nm"), (3, "um"), (6, "mm"), (9, "m"))
-        ]
+        spellings = [f"{nanometres}e-{power} {unit}" for power, unit in ((0, "nm"), (3, "um"), (6, "mm"), (9, "m"))]
         assert set(map(parse_quantity, spellings)) == {(float(f"{nanometres}e-9"), "m")}
 
 

@@ -31,9 +31,7 @@ def test_the_papers_strip(tmp_path):
     for prefix, beam in expected.items():
         assert (row[f"{prefix}beam_deg"], row[f"{prefix}beamwidth_deg"]) == pytest.approx(beam, abs=1e-3)
     assert (row.beta_floquet / K, row.alpha_floquet / K) == pytest.approx((1.3585056, 0.0136285), abs=1e-7)
-    assert (
-        math.hypot(row.beta_fit - row.beta_floquet, row.alpha_fit - row.alpha_floquet) < row.fit_uncertainty
-    )
+    assert math.hypot(row.beta_fit - row.beta_floquet, row.alpha_fit - row.alpha_floquet) < row.fit_uncertainty
     assert row.status == "ok"
     figures = {path.stem for path in (results / "strip/figures").glob("*.png")}
     assert figures == {"profile", "currents", "pattern"}

@@ -59,9 +59,7 @@ def test_a_given_cell_by_each_model(tmp_path):
 
 
 def test_other_ways_to_design(tmp_path):
-    levels = [
-        f"{angle};{level}" for angle, level in ((0, "-2,315"), (20, "-1,775"), (30, "-1,06"), (40, "0"))
-    ]
+    levels = [f"{angle};{level}" for angle, level in ((0, "-2,315"), (20, "-1,775"), (30, "-1,06"), (40, "0"))]
     (tmp_path / "beam.csv").write_text("\n".join(["angle [deg];level [dB]", *levels]))
     text = config(
         direct={},
@@ -70,9 +68,7 @@ def test_other_ways_to_design(tmp_path):
         pinned={"cell": cell("gap: 0.6 mm")},
     )
     results = run_here(tmp_path, text, figures=False)
-    direct, paper, listed, pinned = (
-        table(results, name).iloc[0] for name in ("direct", "paper", "listed", "pinned")
-    )
+    direct, paper, listed, pinned = (table(results, name).iloc[0] for name in ("direct", "paper", "listed", "pinned"))
     assert paper.ideal_rms_error < 0.01635 and direct.rms_error < paper.rms_error
     assert listed.gap == pytest.approx(direct.gap, rel=0.1)  # the table is the secant, coarsely
     assert pinned.gap == 0.6e-3 and direct.rms_error < pinned.rms_error < 0.05

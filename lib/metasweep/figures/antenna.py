@@ -78,18 +78,14 @@ def _periods(point: Results) -> Picture:
     axes[1, 0].set_xlabel("x (mm)")
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     by = "full wave" if "beta_corrected" in point else "PIBC"
-    return Picture(
-        "periods", located(f"What each period should have, and what it has by the {by}.", point), figure
-    )
+    return Picture("periods", located(f"What each period should have, and what it has by the {by}.", point), figure)
 
 
 def _squint(point: Results) -> Picture | None:
     if "squint_deg_per_ghz" not in point:
         return None
     figure, axes = new_figure(2, height=1.1, sharex=True)
-    for (ax,), name, label in zip(
-        axes, ("beam_deg", "gain_dbi"), ("Beam angle (°)", "Gain (dBi)"), strict=True
-    ):
+    for (ax,), name, label in zip(axes, ("beam_deg", "gain_dbi"), ("Beam angle (°)", "Gain (dBi)"), strict=True):
         ax.plot(point.data["band_frequency"] / 1e9, point.data[f"band_{name}"], "o-")
         ax.set_ylabel(label)
         ax.grid(True)
@@ -100,20 +96,14 @@ def _squint(point: Results) -> Picture | None:
 def _layout(point: Results) -> Picture:
     shape, x = point.setting("cell.shape"), point["patch_x"]
     name = FAMILIES[shape].size if shape in FAMILIES else "size"
-    figure, axes = new_figure(
-        1 + (shape in FAMILIES), width=2, height=0.9 if shape in FAMILIES else 0.6, sharex=True
-    )
+    figure, axes = new_figure(1 + (shape in FAMILIES), width=2, height=0.9 if shape in FAMILIES else 0.6, sharex=True)
     axes[0, 0].plot(x * MM, point[name] * MM, ".-", linewidth=0.4, markersize=2.5)
     axes[0, 0].set(ylabel=f"{name.capitalize()} (mm)", xlim=(0, float(point.data["length"]) * MM))
     axes[0, 0].grid(True)
     if shape in FAMILIES:
         dy = point.setting("cell.period_y") or point.setting("cell.period")
-        rows = max(
-            1, min(math.floor(point.setting("aperture.width") / dy + 1e-9), math.ceil(0.16 * x[-1] / dy))
-        )
+        rows = max(1, min(math.floor(point.setting("aperture.width") / dy + 1e-9), math.ceil(0.16 * x[-1] / dy)))
         draw_outlines(axes[1, 0], period_patches(shape, {name: point[name]}), x, dy, rows)
         axes[1, 0].set_ylabel("y (mm)")
     axes[-1, 0].set_xlabel("x (mm)")
-    return Picture(
-        "layout", located("The patches along the aperture. The wave is fed from the left.", point), figure
-    )
+    return Picture("layout", located("The patches along the aperture. The wave is fed from the left.", point), figure)

@@ -26,9 +26,7 @@ class _Period:
 
     def patches(self, etch: float = 0.0) -> tuple[Patch, ...]:
         sizes = {
-            name: self.point[name]
-            for name in ("radius", "width", "semi_a", "semi_b", "angle")
-            if name in self.point
+            name: self.point[name] for name in ("radius", "width", "semi_a", "semi_b", "angle") if name in self.point
         }
         return period_patches(self.point.setting("cell.shape"), sizes, etch)
 
@@ -128,9 +126,7 @@ def vector_picture(point: Results) -> Picture | None:
     if "current_scale" not in point or not np.abs(point["current_fullwave"][:, 1]).max() > 1e-6:
         return None
     period = _Period(point)
-    figure, ((above,), (below,)) = new_figure(
-        2, width=2, height=0.42 + min(1.0, 3.8 / period.x.size), sharex=True
-    )
+    figure, ((above,), (below,)) = new_figure(2, width=2, height=0.42 + min(1.0, 3.8 / period.x.size), sharex=True)
     model, patches = (period.scale * point["current_model"]).real, point["current_fullwave"].real
     per_mm = np.linalg.norm(model, axis=1).max() / (0.8 * period.dx * MM)
     arrows: dict[str, Any] = {

@@ -66,10 +66,11 @@ def _ellipse_maps(database: Results) -> Figure:
     reactance = np.abs(data["sheet_tensor"].values.imag)
     turns = (1, data.sizes["rotation"] // 2)
     shown = reactance[:, :, turns]
-    norm = LogNorm(np.nanmin(shown[..., 0]) / 10, np.nanmax(shown))
+    floor = np.nanmin(shown[..., 0]) / 10
+    norm = LogNorm(floor, np.nanmax(shown))
     for row, turn in zip(axes, turns, strict=True):
         for ax, entry, name in zip(row, range(3), ("xx", "xy", "yy"), strict=True):
-            values = np.maximum(reactance[:, :, turn, entry].T, norm.vmin)
+            values = np.maximum(reactance[:, :, turn, entry].T, floor)
             mesh = ax.pcolormesh(data["semi_a"] * MM, data["semi_b"] * MM, values, norm=norm, rasterized=True)
             ax.set(title=f"$X_{{{name}}}$ at {np.degrees(float(data['angle'][turn])):.0f}°", aspect="equal")
         row[0].set_ylabel("Semi-axis b (mm)")

@@ -21,7 +21,5 @@ def figures(study: Results) -> Iterator[Picture | None]:
     if (data["alpha_analytic"] > 0).any() or (data["alpha_fullwave"] > 0).any():
         panels.append(Panel("α (Np/m)", both("alpha")))
     yield sweep_picture(study, "dispersion", "Surface waves along x. The light line is β/k = 1.", panels)
-    error = Panel(
-        "Error of β (%)", [Series("analytic against full wave", 100 * data["beta_error"])], log=True
-    )
+    error = Panel("Error of β (%)", [Series("analytic against full wave", 100 * data["beta_error"])], log=True)
     yield sweep_picture(study, "error", "The analytic model's error against the full wave.", [error])

@@ -67,9 +67,7 @@ def _currents(point: Results) -> Picture:
         ax.grid(True)
     axes[-1, 0].set_xlabel("x / λ")
     caption = "The electric and magnetic currents, summed over both faces."
-    return Picture(
-        "currents", located(caption + " The dotted line marks the source." * is_line, point), figure
-    )
+    return Picture("currents", located(caption + " The dotted line marks the source." * is_line, point), figure)
 
 
 def _pattern(point: Results) -> Picture:

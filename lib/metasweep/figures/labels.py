@@ -52,9 +52,7 @@ def quantity_text(value: Any, units: str | None, digits: int = 4) -> str:
     if not isinstance(value, int | float):
         return str(value)
     factor, symbol = display_unit(units)
-    return f"{value * factor:.{digits}g}{'' if symbol in ('', '°') else ' '}{symbol}".replace(
-        "-", "−", value < 0
-    )
+    return f"{value * factor:.{digits}g}{'' if symbol in ('', '°') else ' '}{symbol}".replace("-", "−", value < 0)
 
 
 def describe(part: Results, names: list[str] | None = None) -> str:

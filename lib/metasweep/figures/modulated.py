@@ -1,6 +1,7 @@
 """Figures of a modulated study."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from metasweep.figures.currents import amplitude_picture, layout_picture, vector_picture
 from metasweep.figures.database import database_picture
@@ -15,7 +16,7 @@ def figures(study: Results) -> Iterator[Picture | None]:
     model = study.setting("profile.model")
     name = model.upper() if isinstance(model, str) else "model"
 
-    def both(quantity: str, offset: object = 0.0, scale: object = 1.0) -> list[Series]:
+    def both(quantity: str, offset: Any = 0.0, scale: Any = 1.0) -> list[Series]:
         return [
             Series(name, (data[f"{quantity}_model"] - offset) / scale),
             Series("full wave", (data[f"{quantity}_fullwave"] - offset) / scale, points=True),
@@ -31,7 +32,7 @@ def figures(study: Results) -> Iterator[Picture | None]:
     else:
         beams = [Panel("β / k", both("beta", scale=k)), Panel("Beam angle (°)", both("beam_deg"))]
         yield sweep_picture(study, "beam", "Phase constant, and the beam's angle from the normal.", beams)
-    caption = "The mode's shift Δβ from the unmodulated surface wave, and its attenuation α, over the wavenumber of free space."
+    caption = "The mode's shift Δβ from the unmodulated surface wave, and its attenuation α; k is that of free space."
     yield sweep_picture(study, "dispersion", caption, panels)
     errors = [
         Panel(

@@ -68,9 +68,7 @@ def _models(point: Results, name: str) -> Iterator[tuple[Any, dict[str, Any]]]:
 
 
 def _legend(figure: Figure) -> None:
-    entries = {
-        str(line.get_label()): line for ax in figure.axes for line in ax.get_legend_handles_labels()[0]
-    }
+    entries = {str(line.get_label()): line for ax in figure.axes for line in ax.get_legend_handles_labels()[0]}
     figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=4)
 
 
@@ -88,9 +86,7 @@ def _patterns(points: Sequence[Results]) -> Picture:
         ax.grid(True)
     axes[0].set_ylabel("F / Fmax")
     _legend(figure)
-    return Picture(
-        "patterns", _caption("Radiation patterns, by each model of the impedance.", points), figure
-    )
+    return Picture("patterns", _caption("Radiation patterns, by each model of the impedance.", points), figure)
 
 
 def _impedances(points: Sequence[Results]) -> Picture:
@@ -138,14 +134,10 @@ def _maps(featured: Results, points: Sequence[Results]) -> Picture | None:
         return None
     marked = [point for point in points if point[f"{_MAPS}_index"] == featured[f"{_MAPS}_index"]]
     figure, axes = new_figure(2, 3, height=1.25, width=2, sharex=True, sharey=True)
-    for column, (name, title, top) in zip(
-        axes.T, (("X", "X / η", 30), ("A", "A", 30), ("B", "B", 300)), strict=True
-    ):
+    for column, (name, title, top) in zip(axes.T, (("X", "X / η", 30), ("A", "A", 30), ("B", "B", 300)), strict=True):
         for ax, model in zip(column, ("pade", "appendix"), strict=True):
             norm = SymLogNorm(1, vmin=-top, vmax=top)
-            mesh = ax.pcolormesh(
-                loads, ratios, maps[f"{name}_{model}"], cmap="RdBu_r", norm=norm, rasterized=True
-            )
+            mesh = ax.pcolormesh(loads, ratios, maps[f"{name}_{model}"], cmap="RdBu_r", norm=norm, rasterized=True)
             if maps["has_surface_wave"].any():
                 ax.contourf(loads, ratios, maps["has_surface_wave"], [0.5, 1.5], colors="none", hatches=["/"])
             for marker, point in zip(MARKERS, marked, strict=False):
@@ -158,7 +150,5 @@ def _maps(featured: Results, points: Sequence[Results]) -> Picture | None:
         ax.set_ylabel("Gap / period")
     if len(marked) > 1:
         _legend(figure)
-    caption = (
-        "X, A and B over gap and load. Hatched cells carry a surface wave; markers are this study's cells."
-    )
+    caption = "X, A and B over gap and load. Hatched cells carry a surface wave; markers are this study's cells."
     return Picture("maps", _caption(caption, marked), figure)

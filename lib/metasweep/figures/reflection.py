@@ -24,9 +24,7 @@ def figures(study: Results) -> Iterator[Picture | None]:
                 f"{wave} {label}",
                 [
                     Series("analytic", scale * study.data[f"{quantity}_{wave.lower()}_analytic"]),
-                    Series(
-                        "full wave", scale * study.data[f"{quantity}_{wave.lower()}_fullwave"], points=True
-                    ),
+                    Series("full wave", scale * study.data[f"{quantity}_{wave.lower()}_fullwave"], points=True),
                 ],
                 wraps=quantity == "phase",
             )
@@ -37,9 +35,7 @@ def figures(study: Results) -> Iterator[Picture | None]:
     magnitudes = panels("magnitude", "reflection |Γ|")
     if any((abs(series.values - 1) > 1e-6).any() for panel in magnitudes for series in panel.series):
         if (study.data["cross_fullwave"] > 1e-6).any():
-            magnitudes.append(
-                Panel("TM to TE |Γ|", [Series("full wave", study.data["cross_fullwave"], points=True)])
-            )
+            magnitudes.append(Panel("TM to TE |Γ|", [Series("full wave", study.data["cross_fullwave"], points=True)]))
         yield sweep_picture(study, "magnitude", "Magnitude of the specular reflection.", magnitudes)
     trust = _trust_map(study)
     if trust is None:
@@ -56,9 +52,7 @@ def figures(study: Results) -> Iterator[Picture | None]:
 def _trust_map(study: Results) -> Picture | None:
     """Over gap and frequency, in the two ratios on which the model's range depends."""
     axes_of_map = ("cell.gap", "frequency")
-    if "reactance_error" not in study or any(
-        dim not in study.dims or study.data.sizes[dim] < 8 for dim in axes_of_map
-    ):
+    if "reactance_error" not in study or any(dim not in study.dims or study.data.sizes[dim] < 8 for dim in axes_of_map):
         return None
     featured = study.featured_indices("reactance_error") or {}
     part = study.at({dim: index for dim, index in featured.items() if dim not in axes_of_map})
@@ -70,7 +64,7 @@ def _trust_map(study: Results) -> Picture | None:
     error = 100 * (ratio - 1).transpose(*axes_of_map).sortby(list(axes_of_map))
     gap = error["cell.gap"].values / period
     electrical = (
-        wavenumber(error["frequency"].values) * math.sqrt((part.setting("substrate.eps_r") + 1) / 2) * period
+        error["frequency"].values * wavenumber(1) * math.sqrt((part.setting("substrate.eps_r") + 1) / 2) * period
     )
     figure, ((ax,),) = new_figure(height=0.8)
     norm = BoundaryNorm(_LEVELS, 256, extend="both")

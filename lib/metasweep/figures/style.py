@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 # Okabe and Ito's palette.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -36,7 +37,7 @@ def use_style(style: Mapping[str, Any]) -> None:
         "legend.fontsize": size - 1,
         "xtick.labelsize": size - 1,
         "ytick.labelsize": size - 1,
-        "axes.prop_cycle": mpl.cycler(color=COLOURS),
+        "axes.prop_cycle": cycler(color=COLOURS),
         "axes.linewidth": 0.6,
         "axes.formatter.useoffset": False,
         "grid.linewidth": 0.4,
@@ -80,8 +81,6 @@ def save(picture: Picture, folder: Path) -> dict[str, Any]:
     with mpl.rc_context({"figure.constrained_layout.use": False}):
         figure.set_layout_engine(None)
         figure.savefig(folder / f"{picture.name}.png", metadata={"Software": "metasweep"})
-        figure.savefig(
-            folder / f"{picture.name}.pdf", metadata={"CreationDate": None, "Creator": "metasweep"}
-        )
+        figure.savefig(folder / f"{picture.name}.pdf", metadata={"CreationDate": None, "Creator": "metasweep"})
     columns = figure.get_figwidth() / mpl.rcParams["figure.figsize"][0]
     return {"name": picture.name, "caption": picture.caption, "wide": bool(columns > 1.3)}

@@ -1,6 +1,6 @@
 """Plots results over any sweep: curves, small multiples, maps, or histograms for a list of points."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -54,6 +54,7 @@ def sweep_picture(study: Results, name: str, caption: str, panels: Sequence[Pane
             dim != "frequency",
         )
     )
+    draw: Callable[..., Figure]
     if dims[0] == "point" and len(_settings(study, "point")) > 1:
         draw, shown = _histograms, dims[:1]
     elif dims[1:] and study.data.sizes[dims[1]] > _MOST_CURVES and _is_numeric(study, dims[1]):
@@ -149,21 +150,13 @@ def _curves(
                 alike = [other.label for other in panel.series if other.points == each.points]
                 curves = [view.values(each, where | member, along)[order] for member in members]
                 # A model does not depend on the full wave's basis, for one: draw such a curve once.
-                common = family is not None and all(
-                    np.array_equal(y, curves[0], equal_nan=True) for y in curves
-                )
+                common = family is not None and all(np.array_equal(y, curves[0], equal_nan=True) for y in curves)
                 for index, y in enumerate(curves[:1] if common else curves):
-                    colour = (
-                        "k"
-                        if common
-                        else COLOURS[(index if family else labels.index(each.label)) % len(COLOURS)]
-                    )
+                    colour = "k" if common else COLOURS[(index if family else labels.index(each.label)) % len(COLOURS)]
                     variant = alike.index(each.label)
                     style = _style(each.points, variant, index * (len(alike) == 1), x.size)
                     if x.dtype.kind in "OU":  # nothing lies between two words
-                        style |= {"linestyle": ""} | (
-                            {} if each.points else {"marker": "_", "markersize": 14}
-                        )
+                        style |= {"linestyle": ""} | ({} if each.points else {"marker": "_", "markersize": 14})
                         ax.margins(x=0.4)
                     ax.plot(*_broken(x[order], y, panel.wraps and not each.points), color=colour, **style)
                     legend.setdefault(each.label, Line2D([], [], color="k" if family else colour, **style))
@@ -182,9 +175,7 @@ def _curves(
     if len(legend) == 1:
         legend.clear()
     for index, member in enumerate(members if family else ()):
-        marker = (
-            MARKERS[index] if any(sum(each.points for each in panel.series) == 1 for panel in panels) else ""
-        )
+        marker = MARKERS[index] if any(sum(each.points for each in panel.series) == 1 for panel in panels) else ""
         legend[view.title(member)] = Line2D([], [], color=COLOURS[index], marker=marker, fillstyle="none")
     if legend:
         columns = int(np.clip(50 * min(2, len(facets)) // (max(map(len, legend)) + 7), 1, 6))
@@ -233,9 +224,7 @@ def _maps(view: _View, panels: Sequence[Panel], along: str, up: str, facet: str 
     )
     for row, (panel, cells) in zip(axes, rows, strict=True):
         maps = [view.values(each, where, up, along)[np.ix_(by_y, by_x)] for each, where in cells]
-        shown = np.concatenate(
-            [values[np.isfinite(values) & ((values > 0) | (not panel.log))] for values in maps]
-        )
+        shown = np.concatenate([values[np.isfinite(values) & ((values > 0) | (not panel.log))] for values in maps])
         low, high = (shown.min(), shown.max()) if shown.size else (1, 10)
         norm = LogNorm(max(low, high * 1e-5), high, clip=True) if panel.log else Normalize(low, high)
         for ax, values, (each, where) in zip(row, maps, cells, strict=False):
@@ -270,9 +259,7 @@ def _histograms(view: _View, panels: Sequence[Panel], along: str) -> Figure:
             finite = y[np.isfinite(y)]
             constant = finite.size > 0 and np.ptp(finite) <= 1e-9 * np.abs(finite).max()
             for ax, name in zip(row, names, strict=False):
-                ax.plot(
-                    view.axis(along, name)[0], y, ".", color=colour, markersize=2, rasterized=y.size > 2000
-                )
+                ax.plot(view.axis(along, name)[0], y, ".", color=colour, markersize=2, rasterized=y.size > 2000)
                 ax.grid(True)
             if constant:
                 row[-1].axhline(finite[0], color=colour)

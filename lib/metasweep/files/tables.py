@@ -174,9 +174,7 @@ def _rejoin_brackets(cells: list[str]) -> list[str]:
     return joined
 
 
-def _find_header(
-    lines: dict[int, str], separators: tuple[str | None, ...], path: Path
-) -> tuple[str | None, int]:
+def _find_header(lines: dict[int, str], separators: tuple[str | None, ...], path: Path) -> tuple[str | None, int]:
     """The separator and the header's line. What lies above the header is a title."""
     start = dict(islice(lines.items(), _HEADER_WITHIN_ROWS))
     splits = {separator: list(_split(start, separator, path)) for separator in separators}

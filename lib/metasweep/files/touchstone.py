@@ -24,18 +24,12 @@ def write_touchstone(
     """Write S-parameters `matrix[frequency, n, n]` at `frequency` (Hz). Equal input gives equal bytes."""
     frequency = np.atleast_1d(np.asarray(frequency, dtype=float))
     matrix = np.asarray(matrix, dtype=complex)
-    if (
-        matrix.ndim != 3
-        or matrix.shape != (len(frequency), matrix.shape[1], matrix.shape[1])
-        or not matrix.size
-    ):
+    if matrix.ndim != 3 or matrix.shape != (len(frequency), matrix.shape[1], matrix.shape[1]) or not matrix.size:
         raise ValueError(
             f"{path}: expected a square matrix at each of {len(frequency)} frequencies, not {matrix.shape}"
         )
     if not (np.isfinite(matrix).all() and np.isfinite(frequency).all()):
-        raise ValueError(
-            f"{path}: Touchstone cannot hold values that are not finite; leave those frequencies out"
-        )
+        raise ValueError(f"{path}: Touchstone cannot hold values that are not finite; leave those frequencies out")
     # Readers take a 2-port's rows for noise data from the point where the frequency falls.
     rising, order = np.unique(frequency, return_index=True)
     if len(rising) < len(frequency):

@@ -53,7 +53,8 @@ class System:
 class PatchArray:
     """Patch j is centred at x = j·dx, and the period repeats along x and y.
 
-    Equal patches have equal `orders`. `symmetry` is "TM" or "TE" to keep only that wave of a mirror-symmetric array with ky = 0, else None.
+    Equal patches have equal `orders`. `symmetry` is "TM" or "TE" to keep only that wave of a mirror-symmetric
+    array with ky = 0, else None.
     """
 
     def __init__(
@@ -79,17 +80,11 @@ class PatchArray:
         self.components = [0, 1] if symmetry is None else [POLARIZATIONS.index(symmetry)]
         sizes = [self.bases[patches[cell]].level.size for cell in self.cells]
         if sum(sizes) > MOST_UNKNOWNS:
-            raise SolveError(
-                f"basis order {max(orders)} needs {sum(sizes)} unknowns; the limit is {MOST_UNKNOWNS}"
-            )
+            raise SolveError(f"basis order {max(orders)} needs {sum(sizes)} unknowns; the limit is {MOST_UNKNOWNS}")
         ends = np.cumsum(sizes).tolist()
-        self.slices = {
-            cell: slice(end - n, end) for cell, n, end in zip(self.cells, sizes, ends, strict=True)
-        }
+        self.slices = {cell: slice(end - n, end) for cell, n, end in zip(self.cells, sizes, ends, strict=True)}
         # The functions that remain when every order is lowered by two.
-        self.coarse = np.concatenate(
-            [self.bases[patches[cell]].level <= orders[cell] - 2 for cell in self.cells]
-        )
+        self.coarse = np.concatenate([self.bases[patches[cell]].level <= orders[cell] - 2 for cell in self.cells])
 
         widest = max(2 * patch.half_widths[0] for patch in self.bases)
         one_row = all(math.isinf(patch.half_widths[1]) for patch in self.bases)
@@ -130,9 +125,7 @@ class PatchArray:
             cos, sin = sums[pair]
             blocks.setdefault(periods, []).append((self.slices[cell], self.slices[other], cos + 1j * sin))
             if apart:
-                blocks.setdefault(-periods, []).append(
-                    (self.slices[other], self.slices[cell], (cos - 1j * sin).T)
-                )
+                blocks.setdefault(-periods, []).append((self.slices[other], self.slices[cell], (cos - 1j * sin).T))
         return blocks
 
     def spectra(self, kx: Array, ky: Array) -> tuple[Array, Array]:
@@ -140,9 +133,7 @@ class PatchArray:
         # At k = 0 the direction ŝ is x̂, as everywhere along ky = 0.
         kx = np.where(kx * kx + ky * ky == 0, kx + 1e-9 * self.split.k, kx)
         kt = np.where(ky == 0, kx, np.sqrt(kx * kx + ky * ky))
-        each = {
-            patch: ewald.spectra_in_rows(self.split, basis, kx, ky, kt) for patch, basis in self.bases.items()
-        }
+        each = {patch: ewald.spectra_in_rows(self.split, basis, kx, ky, kt) for patch, basis in self.bases.items()}
         testing, sources = np.empty((2, self.coarse.size, 2, kx.size), complex)
         phases = np.exp(np.multiply.outer(np.array(self.cells) * (1j * self.lattice.dx), kx))
         for (cell, rows), phase, inverse in zip(self.slices.items(), phases, 1 / phases, strict=True):
@@ -180,9 +171,7 @@ class PatchArray:
 
         testing, sources = self.spectra(kx_all, ky_all)
         size = self.coarse.size
-        matrix = (
-            testing[:, components].reshape(size, -1) @ (sources[:, components] * weights).reshape(size, -1).T
-        )
+        matrix = testing[:, components].reshape(size, -1) @ (sources[:, components] * weights).reshape(size, -1).T
         for periods, blocks in self._stationary.items():
             bloch = np.exp(-1j * kx * periods * self.period)
             for tested, excited, block in blocks:

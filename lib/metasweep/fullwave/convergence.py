@@ -32,9 +32,7 @@ def check_problem(patches: Sequence[object], lattice: object, slab: object, basi
     for patch in patches:
         if not isinstance(patch, Patch):
             raise ValueError(f"a patch must be a Disk, Ellipse, Rectangle or Strip, not {patch!r}")
-    fixed = (
-        isinstance(basis, Integral) and not isinstance(basis, bool) and 1 <= int(basis) <= HIGHEST_FIXED_ORDER
-    )
+    fixed = isinstance(basis, Integral) and not isinstance(basis, bool) and 1 <= int(basis) <= HIGHEST_FIXED_ORDER
     if not fixed and basis not in ("converged", "minimal"):
         raise ValueError(
             f"basis must be 'converged', 'minimal' or an order from 1 to {HIGHEST_FIXED_ORDER}, not {basis!r}"
@@ -71,10 +69,14 @@ def converge(
 
     def affordable(orders: tuple[int, ...]) -> bool:
         # No basis has more functions than a rectangle's, which spares most calls the count.
-        return sum(2 * order * (order + 1) for order in orders) <= MOST_UNKNOWNS or MOST_UNKNOWNS >= sum(
-            patch.basis(order, "TM" if mirrored else None).level.size
-            for patch, order in zip(patches, orders, strict=True)
-            if not patch.is_empty
+        return (
+            sum(2 * order * (order + 1) for order in orders) <= MOST_UNKNOWNS
+            or sum(
+                patch.basis(order, "TM" if mirrored else None).level.size
+                for patch, order in zip(patches, orders, strict=True)
+                if not patch.is_empty
+            )
+            <= MOST_UNKNOWNS
         )
 
     by = 0
@@ -87,8 +89,6 @@ def converge(
         if error <= slowest.tolerance * sensitivity:
             return Converged(result, order, error, ())
         if max(raised(by + 2)) == order or not affordable(raised(by + 2)):
-            doubt = (
-                f"the basis has not converged: at order {order} the relative error is still about {error:.1e}"
-            )
+            doubt = f"the basis has not converged: at order {order} the relative error is still about {error:.1e}"
             return Converged(result, order, error, (doubt,))
         by += 2

@@ -48,9 +48,7 @@ def couplings(
     cutoff = cutoff_for(split, gap)
     grid = _grid(split, cutoff)
     kind = grid.weights.dtype
-    sums = {
-        pair: np.zeros((2, bases[pair[0]].parity.size, bases[pair[1]].parity.size), kind) for pair in pairs
-    }
+    sums = {pair: np.zeros((2, bases[pair[0]].parity.size, bases[pair[1]].parity.size), kind) for pair in pairs}
     for start in range(0, grid.kx.size, _NODES_AT_ONCE):
         nodes = slice(start, start + _NODES_AT_ONCE)
         kx, ky = grid.kx[nodes], grid.ky[nodes]

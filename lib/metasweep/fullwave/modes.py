@@ -99,11 +99,10 @@ class _Search:
     def __init__(self, array: PatchArray, own: int, guess: complex | None, previous: "_Search | None") -> None:
         self.array, self.own = array, own
         k = array.split.k
-        lowest, highest = (
-            (guess.real - k / 4, guess.real + k / 4) if guess else (k, array.split.singular / 1.1)
-        )
+        lowest, highest = (guess.real - k / 4, guess.real + k / 4) if guess else (k, array.split.singular / 1.1)
         self.ports = Ports(array.split, array.spacing, array.components, lowest, highest)
         self.samples: list[tuple[complex, Array]] = []
+        self.root: roots.Root
         self.system: System
         self.response: Array
         self.problem = roots.FloquetProblem(
@@ -114,6 +113,7 @@ class _Search:
             spacing=array.spacing,
             fundamental=self.ports.fundamental(own),
             conductance=4e-4,
+            mixed=array.symmetry is None,
         )
         if previous:
             self.sample(previous.root.kx)
@@ -151,9 +151,7 @@ class _Search:
     def matrix(self, kx: complex, fast: Array, strength: float, conductance: float) -> Array:
         sheet = self.sheet(kx)
         matrix = sheet * strength
-        matrix.reshape(-1)[:: len(matrix) + 1] = (
-            sheet.diagonal() + self.ports.susceptance(kx, fast) - 1j * conductance
-        )
+        matrix.reshape(-1)[:: len(matrix) + 1] = sheet.diagonal() + self.ports.susceptance(kx, fast) - 1j * conductance
         return matrix
 
     def unmodulated(self) -> complex:
@@ -162,9 +160,7 @@ class _Search:
         (node, value), *rest = ((node, sheet[own, own]) for node, sheet in self.samples)
         slope = rest[0][1] if rest else 0
         split = self.array.split
-        return surface_wave(
-            POLARIZATIONS[self.own], split.k, split.slab, lambda kx: value + slope * (kx - node)
-        )
+        return surface_wave(POLARIZATIONS[self.own], split.k, split.slab, lambda kx: value + slope * (kx - node))
 
     def refine(self, root: roots.Root, *, forward_only: bool) -> roots.Root:
         for _ in range(25):
@@ -221,17 +217,16 @@ class _Search:
         at = self.ports.n[self.ports.harmonic][in_row] - order[0]
         fast[at] = root.fast[in_row]
         p = decay_rate(along**2, split.k, fast)
-        media = np.stack(
-            [total_susceptance(name, along**2, p, split.k, split.slab) for name in POLARIZATIONS], 1
-        )
+        media = np.stack([total_susceptance(name, along**2, p, split.k, split.slab) for name in POLARIZATIONS], 1)
         fields = 1j * currents / media
         fields[at, self.ports.polarization[in_row]] = root.field[in_row] / norm
 
         doubts = (
             *root.doubts,
+            *root.hybrid,
             *array.doubts,
             *doubts,
-            *dominance_doubts(currents, -order[0], POLARIZATIONS[self.own]),
+            *dominance_doubts(currents, POLARIZATIONS[self.own]),
         )
         return FullWaveMode(
             kx=kx,

@@ -16,9 +16,7 @@ class Ports:
     is one polarization of one harmonic.
     """
 
-    def __init__(
-        self, split: Split, spacing: float, components: list[int], lowest: float, highest: float
-    ) -> None:
+    def __init__(self, split: Split, spacing: float, components: list[int], lowest: float, highest: float) -> None:
         self.split = split
         reach = 1.1 * split.singular
         m, ky, _ = split.rows(reach)

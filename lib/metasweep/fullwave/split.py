@@ -84,9 +84,7 @@ class Split:
         """The TM and TE Green's functions without their live part, at real kx and ky that broadcast."""
         live = np.abs(ky) < self.live_limit
         share = np.where(live, np.where(np.abs(kx) > self.singular, self.complement(kx), 0), 1)
-        tm, te = evanescent_reactances(
-            np.maximum(np.sqrt(kx * kx + ky * ky), self.singular), self.k, self.slab
-        )
+        tm, te = evanescent_reactances(np.maximum(np.sqrt(kx * kx + ky * ky), self.singular), self.k, self.slab)
         return tm * share, te * share
 
 

@@ -68,9 +68,7 @@ def require_apart(patches: Sequence[Patch], lattice: Lattice) -> list[float]:
         if gap <= 1e-12 * lattice.dx:
             who = f"the patches of cells {first} and {second}"
             if first == second:
-                who = (
-                    f"the patch of cell {first} and its neighbours" if patches[1:] else "neighbouring patches"
-                )
+                who = f"the patch of cell {first} and its neighbours" if patches[1:] else "neighbouring patches"
             how = f"overlap by {-gap * 1e3:.4g} mm" if gap < -1e-12 * lattice.dx else "touch"
             raise ValueError(
                 f"{who} {how}: {patches[first]} in a lattice of {lattice.dx * 1e3:g} by {lattice.dy * 1e3:g} mm"

@@ -165,8 +165,9 @@ class _RoundBasis(Basis):
 
     def self_reaction(self, kernel: Kernel) -> Array:
         f = self.functions
-        aspect = (self.xx + self.yy) ** 2 / self.radius**2 - 4
-        count = f.top + 2 + (0 if self.is_disk else math.ceil(6 + 6 * math.sqrt(aspect)))
+        # The flatter the ellipse, the nearer to the real axis the integrand's singularities in angle.
+        flattening = math.hypot(self.xx - self.yy, 2 * self.xy) / (self.xx + self.yy)
+        count = f.top + 2 + (min(1000, math.ceil(-13 / math.log(flattening))) if flattening else 0)
         angle = (np.arange(count) + 0.5) * math.pi / count
         # Directions that are evenly spread on the unit disk, mapped back to k.
         sx = self.yy * np.cos(angle) - self.xy * np.sin(angle)
@@ -176,9 +177,7 @@ class _RoundBasis(Basis):
 
         x, products = bessel.product_rule(f.top, half=True)
         weights = np.stack(kernel(np.divide.outer(x, np.atleast_1d(stretch))), axis=1) * x[:, None, None]
-        radial = (products.reshape(-1, x.size) @ weights.reshape(x.size, -1)).reshape(
-            *products.shape[:2], 2, -1
-        )
+        radial = (products.reshape(-1, x.size) @ weights.reshape(x.size, -1)).reshape(*products.shape[:2], 2, -1)
         reaction = np.zeros((f.radial.size,) * 2, radial.dtype)
         for row in np.unique(f.radial):
             mine = f.radial == row

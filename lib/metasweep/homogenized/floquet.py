@@ -76,9 +76,7 @@ def solve_mode(
     components = (0, 1) if profile.swing[0, 1] else (own,)
     spacing = 2 * math.pi / profile.period
     if len(components) == 2 and np.ptp(np.sign(np.linalg.det(_over_a_period(profile)))):
-        raise SolveError(
-            "the cross term is so strong that the reactance tensor turns singular along the period"
-        )
+        raise SolveError("the cross term is so strong that the reactance tensor turns singular along the period")
     start = guess or unmodulated_wave(float(profile.constant[own, own]), slab, k, model, polarization)
 
     # Enough harmonics on the slow side to hold every one that radiates or resonates.
@@ -99,21 +97,17 @@ def solve_mode(
 
     fields, currents = np.zeros((2, orders.size, 2), complex)
     fields[:, components] = field.T
-    currents[:, components] = (
-        (-1j * surface.susceptance(root.kx, root.fast) * root.field).reshape(field.shape).T
-    )
+    currents[:, components] = (-1j * surface.susceptance(root.kx, root.fast) * root.field).reshape(field.shape).T
     norm = currents[-lowest, own] or np.abs(currents).max()
     radiating = root.fast[: orders.size]
     kx, regime = classify(root.kx, bool(radiating.any()), spacing, not slab.loss_tangent)
-    doubts = [*root.doubts, *dominance_doubts(currents, -lowest, polarization)]
+    doubts = [*root.doubts, *root.hybrid, *dominance_doubts(currents, polarization)]
     if edge >= _EDGE_AMPLITUDE:
         doubts.append(f"the harmonics have not converged: the outermost still has amplitude {edge:.1e}")
     harmonics = Harmonics(orders, kx + orders * spacing, currents / norm, fields / norm, radiating)
     x = _SAMPLES * profile.period
     error = abs(kx) * max(edge**2, 1e-11)
-    return Mode(
-        kx, synthesize(harmonics.kx, harmonics.current, x), x, harmonics, error, regime, tuple(doubts)
-    )
+    return Mode(kx, synthesize(harmonics.kx, harmonics.current, x), x, harmonics, error, regime, tuple(doubts))
 
 
 _SAMPLES = np.arange(32) / 32
@@ -167,7 +161,7 @@ class _Surface:
         self.shifts = orders * spacing
         size, count = orders.size, len(components)
         # exp(+j2πx/d) turns harmonic n + 1 into n.
-        upper = np.zeros((count, size, count, size), complex)
+        upper: Array = np.zeros((count, size, count, size), complex)
         steps = np.arange(size - 1)
         upper[:, steps, :, steps + 1] = profile.swing[np.ix_(components, components)]
         upper = upper.reshape(count * size, -1)
@@ -187,6 +181,7 @@ class _Surface:
             k=k,
             spacing=spacing,
             fundamental=components.index(own) * size - int(orders[0]),
+            mixed=count == 2,
             conductance=0.1 * float(abs(air_susceptance(POLARIZATIONS[own], p, k)[0])),
         )
 

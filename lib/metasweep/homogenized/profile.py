@@ -38,9 +38,7 @@ class Sinusoid:
         if not self.constant.diagonal().all():
             raise ValueError("mean must not be zero: that is a solid conductor, which guides no surface wave")
         if (2 * np.abs(self.swing.diagonal()) >= np.abs(self.constant.diagonal())).any():
-            raise ValueError(
-                f"index must be below 1, or the reactance passes through zero; it is {self.index}"
-            )
+            raise ValueError(f"index must be below 1, or the reactance passes through zero; it is {self.index}")
 
     @property
     def is_tensor(self) -> bool:

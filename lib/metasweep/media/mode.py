@@ -10,6 +10,8 @@ from metasweep.arrays import Array
 from metasweep.errors import status_of
 from metasweep.media.roots import REAL_AXIS
 
+_HYBRID = 0.4
+
 
 @dataclass(frozen=True, eq=False)
 class Harmonics:
@@ -61,15 +63,16 @@ def _is_real(kx: complex) -> bool:
     return abs(kx.imag) <= REAL_AXIS * abs(kx)
 
 
-def dominance_doubts(currents: Array, fundamental: int, polarization: str) -> list[str]:
-    """Say so when the other polarization has taken the mode over; `currents` is [harmonic, component]."""
+def dominance_doubts(currents: Array, polarization: str) -> list[str]:
+    """Say so when the other polarization is taking the mode over; `currents` is [harmonic, component]."""
     power = (np.abs(currents) ** 2).sum(axis=0)
-    own = 0 if polarization == "TM" else 1
-    if power[1 - own] > power[own] and abs(currents[fundamental, own]) ** 2 < 0.25 * power.sum():
-        return [
-            f"the mode has left its {polarization} wave: the other polarization carries most of the current"
-        ]
-    return []
+    other = power[1 if polarization == "TM" else 0] / power.sum()
+    if other < _HYBRID:
+        return []
+    return [
+        f"the mode is leaving its {polarization} wave: the other polarization carries {other:.0%} of the current, "
+        "and a second hybrid root may lie near"
+    ]
 
 
 def checked_guess(guess: object) -> complex | None:

@@ -34,6 +34,7 @@ class FloquetProblem:
     spacing: float  # 2π/period: the same mode recurs at this distance in kx
     fundamental: int
     conductance: float  # a loss that parts forward from backward waves without changing their nature
+    mixed: bool  # TM and TE waves are coupled
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,8 @@ class Root:
     kx: complex
     field: Array  # the null vector, of unit length
     fast: Array  # the sheet of each harmonic
-    doubts: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()  # about its sheets
+    hybrid: tuple[str, ...] = ()  # about a rival mode; polishing keeps this
 
 
 def follow(problem: FloquetProblem, start: complex) -> Root:
@@ -66,7 +68,7 @@ def follow(problem: FloquetProblem, start: complex) -> Root:
             near = abs(found.kx - predicted) < (0.2 if jumped and step < 0.01 else 0.1) * scale
             if near and abs(np.vdot(root.field, found.field)) > (0.85 if step > 0.01 else 0.5):
                 if target == 1:
-                    return found
+                    return _purer_hybrid(problem, found, start) if problem.mixed else found
                 slope = 0j if jumped else (found.kx - root.kx) / (target - strength)
                 root, step, strength = found, 2 * (target - strength), target
                 continue
@@ -78,6 +80,33 @@ def follow(problem: FloquetProblem, start: complex) -> Root:
         f"the mode could not be followed from the unmodulated surface wave beyond {strength:.0%} of the "
         f"modulation, where kx = {root.kx:.6g} rad/m{cause}"
     )
+
+
+def _purer_hybrid(problem: FloquetProblem, root: Root, start: complex) -> Root:
+    """Where a TM and a TE wave run the same way at nearly the same speed, they form two hybrids, and the path
+    may end on either. Look for the other one, and keep that which is more like the wave we started from."""
+
+    def purity(field: Array) -> Array:
+        return np.abs(field[problem.fundamental]) ** 2 / (np.abs(field) ** 2).sum(axis=0)
+
+    if purity(root.field) > 0.9:
+        return root
+    hybrids = [root]
+    for centre in (start, root.kx):
+        fast, step = is_fast(centre + problem.shifts, problem.ky, problem.k), -1e-6j * abs(centre)
+        here, beside = (problem.matrix(kx, fast, 1.0, 0.0) for kx in (centre, centre + step))
+        nearness, fields = np.linalg.eig(np.linalg.solve(here, (here - beside) / step))
+        for index in np.argsort(-purity(fields) * (np.abs(nearness) * problem.spacing > 2))[:2]:
+            other = polish(problem, Root(centre + 1 / nearness[index], fields[:, index], fast), forward_only=True)
+            # The same mode recurs a whole number of spacings away.
+            turns = [(other.kx - known.kx) / problem.spacing for known in hybrids] if other else [0j]
+            if other and not other.doubts and all(abs(turn - round(turn.real)) > 1e-3 for turn in turns):
+                hybrids.append(other)
+    best, *others = sorted(hybrids, key=lambda hybrid: -purity(hybrid.field))
+    if others and purity(others[0].field) > purity(best.field) / 2:
+        doubt = f"TM and TE waves form two hybrid modes here, and kx = {others[0].kx:.4g} rad/m is a root too"
+        return replace(best, hybrid=(doubt,))
+    return best
 
 
 def polish(problem: FloquetProblem, near: Root, *, forward_only: bool) -> Root | None:
@@ -105,9 +134,12 @@ def is_forward(problem: FloquetProblem, root: Root) -> bool:
     return (lossy / shifted).imag > 0
 
 
-def _settle(
-    problem: FloquetProblem, near: Root, strength: float, loss: float, *, forward_only: bool
-) -> Root | None:
+def _direction(kx: complex) -> int:
+    """The way in which the wave decays."""
+    return -1 if kx.imag > REAL_AXIS * abs(kx) else 1
+
+
+def _settle(problem: FloquetProblem, near: Root, strength: float, loss: float, *, forward_only: bool) -> Root | None:
     """Solve on the sheets that the branch rule gives and, beside a light line, on the other one too."""
 
     def solve(fast: Array) -> Root | None:
@@ -123,7 +155,7 @@ def _settle(
     # The rule is continuous at backfire. At forward endfire it jumps from one sheet to the other.
     beta = kx.real + problem.shifts
     beyond = np.hypot(beta, problem.ky) - problem.k
-    distance = np.where((beta * -kx.imag >= 0) & (problem.shifts != 0), np.abs(beyond), np.inf)
+    distance = np.where((beta * _direction(kx) > 0) & (problem.shifts != 0), np.abs(beyond), np.inf)
     nearest = int(distance.argmin())
     reach = 3 * abs(kx.imag) + abs(kx - near.kx) if first else 0.1 * problem.spacing
     if distance[nearest] > reach:
@@ -136,7 +168,7 @@ def _settle(
         return max(0.0, float(beyond if root.fast[nearest] else -beyond))
 
     roots = sorted(filter(None, (first, second)), key=lambda root: (trespass(root), abs(root.kx - near.kx)))
-    if not roots:
+    if not roots or trespass(roots[0]) > 3 * abs(roots[0].kx.imag) + 0.02 * problem.k:
         return None
     name = f"harmonic {round(problem.shifts[nearest] / problem.spacing)}"
     if trespass(roots[0]) > 0:
@@ -151,7 +183,7 @@ def _settle(
 def _secant(problem: FloquetProblem, near: Root, fast: Array, strength: float, loss: float) -> Root | None:
     """Zero of 1/(uᴴT⁻¹u), with u the last null vector: unlike det T it is nearly linear about this mode."""
     # Holding the sheets of the harmonics that could jump keeps the function analytic during the search.
-    held = (near.kx.real + problem.shifts) * (-1 if near.kx.imag > REAL_AXIS * abs(near.kx) else 1) > 0
+    held = (near.kx.real + problem.shifts) * _direction(near.kx) > 0
 
     at_start = np.where(held, fast, is_fast(near.kx + problem.shifts, problem.ky, problem.k))
     margin = np.abs(np.hypot(near.kx.real + problem.shifts, problem.ky) - problem.k).min()
@@ -179,7 +211,7 @@ def _secant(problem: FloquetProblem, near: Root, fast: Array, strength: float, l
             return None
         # A short step also follows a point beside a pole; only at a zero is the solution a null vector.
         if abs(step) < tolerance and abs(value) < 1e-2 * problem.conductance:
-            return Root(kx, field / np.linalg.norm(field), sheets(kx))
+            return Root(kx, field / np.linalg.norm(field), sheets(kx), hybrid=near.hybrid)
     return None
 
 

@@ -38,8 +38,7 @@ def code_digest(*modules: str) -> str:
             waiting += _imports(module)
     sources = {module: checksum(path) for module in seen if (path := _source(module))}
     libraries = {
-        name: version(_LIBRARIES[name])
-        for name in {module.split(".")[0] for module in seen} & set(_LIBRARIES)
+        name: version(_LIBRARIES[name]) for name in {module.split(".")[0] for module in seen} & set(_LIBRARIES)
     }
     return digest([sources, libraries])
 

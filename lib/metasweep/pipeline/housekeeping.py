@@ -14,9 +14,7 @@ def check(config: Path, store: Store) -> list[str]:
     """What a run would do, in lines. Changes nothing."""
     planner = Planner(config, store)
     jobs, reused = planner.plan.jobs, set(planner.reused)
-    pending = [
-        name for name, job in jobs.items() if name not in reused and store.condition(name, job.key) != "done"
-    ]
+    pending = [name for name, job in jobs.items() if name not in reused and store.condition(name, job.key) != "done"]
     lines = [f"{config} is valid."]
     for study, outline in planner.outlines.items():
         count = math.prod(axis["size"] for axis in outline["axes"])
@@ -33,9 +31,7 @@ def check(config: Path, store: Store) -> list[str]:
     seconds = sum(jobs[name].seconds for name in pending if is_chunk(name))
     solving = f"roughly {math.ceil(seconds):,} s of solving on one core" if seconds else "nothing to solve"
     lines.append(
-        f"{len(pending)} job{'s' * (len(pending) != 1)} to run, with {solving}."
-        if pending
-        else "Nothing to run."
+        f"{len(pending)} job{'s' * (len(pending) != 1)} to run, with {solving}." if pending else "Nothing to run."
     )
     return lines
 
@@ -65,4 +61,5 @@ def prune(config: Path, store: Store, *, dry_run: bool) -> str:
             store.remove_files(job)
         for path in [*doomed, store.plan]:
             path.unlink(missing_ok=True)
-    return f"{'Would remove' if dry_run else 'Removed'} {len(doomed):,} files ({size / 1e6:.1f} MB) that {config} does not refer to."
+    verb = "Would remove" if dry_run else "Removed"
+    return f"{verb} {len(doomed):,} files ({size / 1e6:.1f} MB) that {config} does not refer to."

@@ -38,9 +38,7 @@ def main(name: str, log_path: str) -> int:
     started = time.monotonic()
     try:
         Path(log_path).parent.mkdir(parents=True, exist_ok=True)
-        logging.basicConfig(
-            filename=log_path, filemode="w", encoding="utf-8", format="%(asctime)s %(message)s"
-        )
+        logging.basicConfig(filename=log_path, filemode="w", encoding="utf-8", format="%(asctime)s %(message)s")
         logging.captureWarnings(True)
         log.setLevel(logging.INFO)
         log.info("%s started", name)

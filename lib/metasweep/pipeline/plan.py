@@ -42,7 +42,8 @@ class Plan:
         if saved is None:
             return None
         try:
-            return cls(**saved | {"jobs": {name: Job(**job) for name, job in saved["jobs"].items()}})
+            saved["jobs"] = {name: Job(**job) for name, job in saved["jobs"].items()}
+            return cls(**saved)
         except (TypeError, KeyError):
             return None
 
@@ -50,14 +51,21 @@ class Plan:
     def stages(self) -> list[str]:
         return list(dict.fromkeys(job.split("/")[0] for job in self.jobs if is_chunk(job)))
 
+    @property
+    def targets(self) -> list[str]:
+        """Every job's output. Snakemake would not remake a lost file whose dependents exist."""
+        return [path for job in self.jobs for path in _outputs(job)]
+
     def inputs(self, job: str) -> list[str]:
         """The files that a job waits for."""
-        paths = []
-        for need in self.jobs[job].needs:
-            paths.append(RESULTS.chunk(need) if is_chunk(need) else RESULTS.stamp(need))
-            if need.startswith("collect/"):
-                paths.append(RESULTS.results / need.removeprefix("collect/") / "data.nc")
-        return [path.as_posix() for path in paths]
+        return [path for need in self.jobs[job].needs for path in _outputs(need)]
+
+
+def _outputs(job: str) -> list[str]:
+    paths = [RESULTS.chunk(job) if is_chunk(job) else RESULTS.stamp(job)]
+    if job.startswith("collect/"):
+        paths.append(RESULTS.results / job.removeprefix("collect/") / "data.nc")
+    return [path.as_posix() for path in paths]
 
 
 def is_chunk(job: str) -> bool:

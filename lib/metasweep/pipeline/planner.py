@@ -47,9 +47,7 @@ class Planner:
             self.find_stored(work)
         for work in self.work.values():
             self.pack(work)
-        for job, spec in self.specs.items():
-            needed = {(stage, key) for task in spec["tasks"].values() for stage, key in task["needs"].items()}
-            self.jobs[job].needs = sorted({self.work[stage].homes[key] for stage, key in needed})
+        self.link()
         for study in config.studies:
             self.add_study(study, config)
         self.add_report(config)
@@ -74,9 +72,7 @@ class Planner:
             return key
         spec = {"inputs": task.inputs, "needs": {need.stage.name: self.register(need) for need in task.needs}}
         key = digest([name, code_digest(task.stage.module, "metasweep.studies.runner"), spec])
-        self.work.setdefault(name, _StageWork(task.stage)).tasks.setdefault(
-            key, (spec, task.seconds, task.memory_mb)
-        )
+        self.work.setdefault(name, _StageWork(task.stage)).tasks.setdefault(key, (spec, task.seconds, task.memory_mb))
         self._recent[name] = task, key
         return key
 
@@ -104,12 +100,20 @@ class Planner:
                 "tasks": {key: work.tasks[key][0] for key in keys},
             }
 
+    def link(self) -> None:
+        """A chunk waits for the chunks that hold what its tasks need."""
+        needs: dict[str, set[str]] = {job: set() for job in self.jobs}
+        for work in self.work.values():
+            for key, (spec, _, _) in work.tasks.items():
+                needs[work.homes[key]].update(self.work[stage].homes[need] for stage, need in spec["needs"].items())
+        for job, upstream in needs.items():
+            self.jobs[job].needs = sorted(upstream)
+
     def add_study(self, study: Study, config: Config) -> None:
         kind, name = study.kind, study.name
-        spec = self.outlines[name] | {"stages": list(map(asdict, kind.stages)), "exports": kind.exports}
+        spec: dict[str, Any] = self.outlines[name] | {"stages": list(map(asdict, kind.stages)), "exports": kind.exports}
         chunks = {
-            stage: sorted({self.work[stage].homes[key] for key in keys if key})
-            for stage, keys in spec["keys"].items()
+            stage: sorted({self.work[stage].homes[key] for key in keys if key}) for stage, keys in spec["keys"].items()
         }
         code = code_digest(
             "metasweep.pipeline.collect_job",
@@ -135,8 +139,7 @@ class Planner:
 
     def add_report(self, config: Config) -> None:
         studies = [
-            {"name": study.name, "title": study.title, "sections": study.kind.report}
-            for study in config.studies
+            {"name": study.name, "title": study.title, "sections": study.kind.report} for study in config.studies
         ]
         spec = {"title": config.title, "studies": studies, "style": config.style.model_dump()}
         needs = [f"{step}/{study.name}" for study in config.studies for step in ("collect", "figures")]
@@ -146,9 +149,7 @@ class Planner:
             files_digest(PACKAGE.glob("report/*.jinja")),
         )
         memory = max(self.jobs[need].memory_mb for need in needs)
-        self.jobs[REPORT] = Job(
-            digest([spec, code, [self.jobs[need].key for need in needs]]), needs, 0, 20, memory
-        )
+        self.jobs[REPORT] = Job(digest([spec, code, [self.jobs[need].key for need in needs]]), needs, 0, 20, memory)
         self.specs[REPORT] = spec
 
     def save(self) -> None:

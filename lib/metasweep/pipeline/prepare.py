@@ -29,9 +29,7 @@ def prepare(config: Path, store: Store) -> Plan:
             shutil.rmtree(store.results, ignore_errors=True)
         raise
     except OSError as error:
-        raise UserError(
-            f"cannot write in {store.results}: {error.strerror}. Mend that and run again"
-        ) from None
+        raise UserError(f"cannot write in {store.results}: {error.strerror}. Mend that and run again") from None
     return plan
 
 

@@ -17,11 +17,6 @@ prepared: list[Plan] = []
 
 def plan_for(workflow: Any) -> Plan:
     """The main process plans. A job on a cluster only reads the plan, so all see the same one."""
-    from snakemake.settings.enums import RerunTrigger
-
-    if workflow.dag_settings is not None:
-        # Names and checksums decide what is stale. Snakemake's own triggers would only rerun what is not.
-        workflow.dag_settings.rerun_triggers = frozenset({RerunTrigger.MTIME})
     try:
         if prepared:
             return prepared[0]
@@ -40,9 +35,7 @@ def summarize(plan: Plan, store: Store = RESULTS) -> None:
     for study, receipt in receipts.items():
         if receipt.get("failed"):
             reason = receipt["first_failure"].removeprefix("failed: ")
-            print(
-                f"{study}: {receipt['failed']:,} of {receipt['points']:,} points failed. The first: {reason}"
-            )
+            print(f"{study}: {receipt['failed']:,} of {receipt['points']:,} points failed. The first: {reason}")
     points, failed, warned = (
         sum(receipt.get(name, 0) for receipt in receipts.values()) for name in ("points", "failed", "warned")
     )

@@ -10,9 +10,7 @@ _STAGE = "reflector_table_i"
 
 
 def sections(studies: Sequence[Results]) -> Iterator[Section]:
-    table = next(
-        (study.shared[_STAGE].isel({_STAGE: 0}) for study in studies if _STAGE in study.shared), None
-    )
+    table = next((study.shared[_STAGE].isel({_STAGE: 0}) for study in studies if _STAGE in study.shared), None)
     if table is None:
         return
     columns = {

@@ -39,8 +39,7 @@ def study_view(
         "warnings": _warnings(study),
         "pictures": pictures,
         "tables": [
-            _table(results / study.name / name, study)
-            for name in sorted(tables, key=lambda name: name != "table.csv")
+            _table(results / study.name / name, study) for name in sorted(tables, key=lambda name: name != "table.csv")
         ],
         "files": list(dict.fromkeys(name.split("/")[0] + "/" * ("/" in name) for name in files)),
     }
@@ -55,9 +54,7 @@ def render(title: str, studies: Sequence[Mapping[str, Any]], sections: Sequence[
         lstrip_blocks=True,
     )
     template = environment.get_template("index.html.jinja")
-    return template.render(
-        title=title or "metasweep report", studies=studies, sections=sections, version=__version__
-    )
+    return template.render(title=title or "metasweep report", studies=studies, sections=sections, version=__version__)
 
 
 def _inputs(study: Results) -> list[tuple[str, str]]:
@@ -92,9 +89,7 @@ def _warnings(study: Results) -> list[str]:
         more = f" and {counts[status] - 1:,} more" if counts[status] > 1 else ""
         lines.append(f"{status} (at {where}{more})" if where else status)
     if len(counts) > _MOST_WARNINGS:
-        lines.append(
-            f"… and {len(counts) - _MOST_WARNINGS:,} other messages, in the status column of table.csv"
-        )
+        lines.append(f"… and {len(counts) - _MOST_WARNINGS:,} other messages, in the status column of table.csv")
     return lines
 
 

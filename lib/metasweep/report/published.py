@@ -107,9 +107,7 @@ def patel_grbic_beams(studies: Sequence[Results]) -> Iterator[Section]:
         ours = [_values(studies, _PATEL_GRBIC, f"{name}_{source}") for source in ("model", "fullwave")]
         if ours[0].size:
             shown = [
-                ", ".join(
-                    dict.fromkeys(f"{value:.2f}°".replace("-", "−") for value in values[np.isfinite(values)])
-                )
+                ", ".join(dict.fromkeys(f"{value:.2f}°".replace("-", "−") for value in values[np.isfinite(values)]))
                 for values in ours
             ]
             rows.append([label, designed, measured, *shown])
@@ -132,10 +130,7 @@ def _values(studies: Sequence[Results], settings: Mapping[str, Any], name: str) 
         for setting, wanted in settings.items():
             if matches.any():
                 values = study.column(setting) if setting in study.data.coords else [study.setting(setting)]
-                known = {
-                    str(value): _same(value, wanted)
-                    for value in {str(value): value for value in values}.values()
-                }
+                known = {str(value): _same(value, wanted) for value in {str(value): value for value in values}.values()}
                 matches &= np.array([known[str(value)] for value in values])
         if matches.any() and name in study.data.variables:
             column = study.column(name)

@@ -23,9 +23,7 @@ def point_folders(study: Results, folder: Path, having: str) -> tuple[list[tuple
     ]
     for _, place in points:
         place.mkdir(parents=True, exist_ok=True)
-    return points, [f"Only the first {MOST_EXPORTED} points have files of their own."] * (
-        count > MOST_EXPORTED
-    )
+    return points, [f"Only the first {MOST_EXPORTED} points have files of their own."] * (count > MOST_EXPORTED)
 
 
 def write_board(point: Results, patches: Sequence[Patch], width: float | None, folder: Path) -> list[str]:

@@ -27,9 +27,7 @@ def uniform_patch(cell: Mapping[str, Any]) -> tuple[Patch, Lattice]:
 
 
 def has_analytic_model(cell: Mapping[str, Any]) -> bool:
-    return cell["shape"] == "strip" or (
-        cell["shape"] in ("square", "mesh") and len(set(cell["lattice"])) == 1
-    )
+    return cell["shape"] == "strip" or (cell["shape"] in ("square", "mesh") and len(set(cell["lattice"])) == 1)
 
 
 def period_patches(shape: str, cells: Mapping[str, Any], etch: float = 0.0) -> tuple[Patch, ...]:
@@ -39,6 +37,5 @@ def period_patches(shape: str, cells: Mapping[str, Any], etch: float = 0.0) -> t
         return tuple(Ellipse(float(a), float(b), float(angle)) if b > 0 else Disk(0) for a, b, angle in sizes)
     family = FAMILIES[shape]
     return tuple(
-        family.patch(max(0.0, size - 2 * etch / family.across) if size else 0.0)
-        for size in cells[family.size].tolist()
+        family.patch(max(0.0, size - 2 * etch / family.across) if size else 0.0) for size in cells[family.size].tolist()
     )

@@ -27,10 +27,7 @@ def collect(outline: Mapping[str, Any], chunks: Callable[[str], Iterable[xr.Data
     coordinates: dict[str, Any] = {}
     shared = {}
     statuses = [
-        [
-            f"failed: {outline['failures'][str(at)]}" if str(at) in outline["failures"] else ""
-            for at in range(count)
-        ]
+        [f"failed: {outline['failures'][str(at)]}" if str(at) in outline["failures"] else "" for at in range(count)]
     ]
     for stage in outline["stages"]:
         name, keys = stage["name"], outline["keys"][stage["name"]]
@@ -44,9 +41,7 @@ def collect(outline: Mapping[str, Any], chunks: Callable[[str], Iterable[xr.Data
         elif distinct:
             place = {key: index for index, key in enumerate(distinct)}
             statuses.append([status[place[key]] if key else "" for key in keys])
-            shared[name] = _dataset(
-                found | {"status": ((), status, STATUS.attrs)}, (name,), (len(distinct),), labels
-            )
+            shared[name] = _dataset(found | {"status": ((), status, STATUS.attrs)}, (name,), (len(distinct),), labels)
             shared[name].attrs = attrs
             index = np.array([place.get(key, np.nan) for key in keys], float)
             columns[f"{name}_index"] = ((), index, {"units": "1", "long_name": f"position in {name}.nc"})
@@ -70,9 +65,7 @@ def table_of(results: Results) -> pd.DataFrame:
     return pd.DataFrame({name: results.column(str(name)) for name in (*results.swept, *scalars)})
 
 
-def _columns(
-    module: str, keys: list[Any], chunks: Iterable[xr.Dataset]
-) -> tuple[dict[str, Column], dict[str, Any]]:
+def _columns(module: str, keys: list[Any], chunks: Iterable[xr.Dataset]) -> tuple[dict[str, Column], dict[str, Any]]:
     stage = import_module(module)
     gathered = gather(keys, chunks)
     columns: dict[str, Column] = {}

@@ -71,9 +71,8 @@ class Study:
     def resolve(self, name: str, typed: Any) -> Any:
         """A swept value as the table shows it."""
         marker = settings_of(self.kind.settings)[name]
-        return _resolved(
-            typed, marker if isinstance(marker, Quantity | Count) else None, self.context.wavelength
-        )
+        value = _resolved(typed, marker if isinstance(marker, Quantity | Count) else None, self.context.wavelength)
+        return json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
 
     def _message(self, error: ValidationError, indices: tuple[int, ...]) -> str:
         lines = []
@@ -82,9 +81,7 @@ class Study:
             for axis, index in zip(self.axes, indices, strict=True):
                 for swept in axis.values:
                     if f"{swept}.".startswith(f"{name}.") and (swept == name or "missing" not in cause):
-                        place = (
-                            f"sweep.points: {axis.places[index]}, {name}" if axis.places else f"sweep.{swept}"
-                        )
+                        place = f"sweep.points: {axis.places[index]}, {name}" if axis.places else f"sweep.{swept}"
             lines.append(f"studies.{self.name}.{place}".rstrip(".") + f": {cause}")
         return "\n".join(lines)
 
@@ -106,9 +103,7 @@ def load_config(path: Path) -> Config:
         raise UserError(f"{path} must start with 'studies:'; 'metasweep init' writes an example")
     for key in tree:
         if key not in ("studies", "figures", "title"):
-            raise UserError(
-                f"{key}: unknown at the top of the config; {suggest(key, ('studies', 'figures', 'title'))}"
-            )
+            raise UserError(f"{key}: unknown at the top of the config; {suggest(key, ('studies', 'figures', 'title'))}")
     studies = tree.get("studies")
     if not isinstance(studies, dict) or not studies:
         raise UserError("studies: must hold at least one named study; 'metasweep init' writes an example")
@@ -135,9 +130,7 @@ def _check_names(names: list[str]) -> None:
                 f"as in {plain if plain != name else plain + '_study'}; free text goes in its title"
             )
         if seen.setdefault(name.lower(), name) != name:
-            raise UserError(
-                f"studies: {seen[name.lower()]} and {name} are one folder on some systems; rename one"
-            )
+            raise UserError(f"studies: {seen[name.lower()]} and {name} are one folder on some systems; rename one")
 
 
 def _study(name: str, typed: Any, context: Context) -> Study:
@@ -147,9 +140,7 @@ def _study(name: str, typed: Any, context: Context) -> Study:
     if "kind" not in typed:
         raise UserError(f"{where}.kind: is missing or misspelt; choose from {', '.join(KINDS)}")
     if not isinstance(typed["kind"], str) or typed["kind"] not in KINDS:
-        raise UserError(
-            f"{where}.kind: {shown(str(typed['kind']))} is unknown; {suggest(str(typed['kind']), KINDS)}"
-        )
+        raise UserError(f"{where}.kind: {shown(str(typed['kind']))} is unknown; {suggest(str(typed['kind']), KINDS)}")
     kind = kind_named(typed["kind"])
     axes = read_axes(typed.get("sweep"), settings_of(kind.settings), context, f"{where}.sweep")
     show = typed.get("show") or {}
@@ -158,9 +149,7 @@ def _study(name: str, typed: Any, context: Context) -> Study:
         raise UserError(f"{where}.show: must give values of swept settings, as in {{profile.index: 0.4}}")
     for key in show:
         if key not in settings_of(kind.settings):
-            raise UserError(
-                f"{where}.show.{key}: unknown setting; {suggest(key, swept or ['a swept setting'])}"
-            )
+            raise UserError(f"{where}.show.{key}: unknown setting; {suggest(key, swept or ['a swept setting'])}")
     settings = {key: value for key, value in typed.items() if key not in _OF_THE_STUDY}
     show = {key: value for key, value in show.items() if key in swept}
     return Study(name, kind, _text(typed.get("title"), f"{where}.title"), settings, axes, show, context)
@@ -174,18 +163,16 @@ def _text(typed: Any, where: str) -> str:
 
 def _wavelength(typed: dict[str, Any]) -> float | None:
     try:
-        return SPEED_OF_LIGHT / FREQUENCY.convert(
-            typed.get("design_frequency") or typed.get("frequency"), None
-        )
+        return SPEED_OF_LIGHT / FREQUENCY.convert(typed.get("design_frequency") or typed.get("frequency"), None)
     except ValueError:
         return None  # validation will say what is wrong with it
 
 
 def _resolved(typed: Any, marker: Quantity | Count | None, wavelength: float | None) -> Any:
     if isinstance(typed, dict):
-        return json.dumps({key: _resolved(value, marker, wavelength) for key, value in sorted(typed.items())})
+        return {key: _resolved(value, marker, wavelength) for key, value in sorted(typed.items())}
     if isinstance(typed, list):
-        return json.dumps([_resolved(value, marker, wavelength) for value in typed])
+        return [_resolved(value, marker, wavelength) for value in typed]
     if typed is None:
         return "none"
     if isinstance(marker, Count):

@@ -68,22 +68,16 @@ class DesignedCell(Group):
         if isinstance(self.database.file, FileName):
             if self.database.source:
                 raise ValueError("cell.database: give either a source or a file")
-            return inputs | self._imported(
-                self.database.file, Lattice(*lattice), frequency, Slab(**substrate)
-            )
+            return inputs | self._imported(self.database.file, Lattice(*lattice), frequency, Slab(**substrate))
         if extra := sorted(
             name for name, value in vars(self.database).items() if value is not None and name != "source"
         ):
             raise ValueError(f"cell.database.file: is missing, and {extra[0]} needs it")
         if self.shape in (None, "custom"):
-            raise ValueError(
-                "cell.shape: choose disk, square, strip or ellipse, or give cell.database a file"
-            )
+            raise ValueError("cell.shape: choose disk, square, strip or ellipse, or give cell.database a file")
         analytic = self.database.source == "analytic"
         if analytic and not (self.shape == "strip" or (self.shape == "square" and lattice[0] == lattice[1])):
-            raise ValueError(
-                "cell.database: the analytic model covers strips, and squares on a square lattice"
-            )
+            raise ValueError("cell.database: the analytic model covers strips, and squares on a square lattice")
         room = self.period if self.shape == "strip" else min(lattice)
         min_gap = self.min_gap or float(f"{_DEFAULT_GAP * room:.12g}")
         if not _LEAST_GAP * room <= min_gap <= 0.8 * room:
@@ -95,9 +89,7 @@ class DesignedCell(Group):
 
     def _read(self, file: FileName) -> Any:
         options = {
-            name: value
-            for name, value in vars(self.database).items()
-            if value is not None and name not in _OURS
+            name: value for name, value in vars(self.database).items() if value is not None and name not in _OURS
         }
         if isinstance(self.database.magnitude_file, FileName):
             options["magnitude_file"] = self.database.magnitude_file.path
@@ -128,19 +120,15 @@ class DesignedCell(Group):
         if shape != "custom":
             gaps = FAMILIES[shape].room(lattice) - FAMILIES[shape].across * own_size
             if (gaps[keep] <= 0).any() or (own_size[keep] < 0).any():
-                raise ValueError(
-                    f"cell.database.file: some values of {sweep.parameter} do not fit in cell.period"
-                )
+                raise ValueError(f"cell.database.file: some values of {sweep.parameter} do not fit in cell.period")
             keep &= gaps >= (self.min_gap or 0) * (1 - 1e-9)
         elif self.min_gap:
             raise ValueError(
-                "cell.min_gap: an imported cell of unknown shape has no known gap; use cell.database.smallest and largest"
+                "cell.min_gap: a cell of unknown shape has no known gap; use cell.database.smallest and largest"
             )
         size, own_size, susceptance = size[keep], own_size[keep], susceptance[keep]
         if size.size < 3:
-            raise ValueError(
-                f"cell.database: {size.size} sizes are left to interpolate between; at least 3 are needed"
-            )
+            raise ValueError(f"cell.database: {size.size} sizes are left to interpolate between; at least 3 are needed")
         if (turn := first_turn(susceptance)) is not None:
             raise ValueError(
                 f"cell.database: the curve cannot be inverted, because the sheet susceptance turns back or resonates "
@@ -174,5 +162,5 @@ class DesignedCell(Group):
     def notes(self) -> list[str]:
         if not isinstance(self.database.file, FileName):
             return []
-        note = "The cell's database is imported, and taken to hold at every wavenumber. The full-wave steps are unavailable."
+        note = "The cell's database is imported, and holds at every wavenumber. The full-wave steps are unavailable."
         return [note, *self._read(self.database.file).notes]

@@ -30,7 +30,7 @@ class Task(NamedTuple):
 @dataclass(frozen=True)
 class Kind:
     name: str
-    settings: type[Any]  # a subclass of StudySettings
+    settings: Any  # a subclass of StudySettings
     stages: tuple[Stage, ...]  # upstream first
     figures: str  # a module with `figures(study)`
     exports: str | None = None  # a module with `export(study, folder)`, for files besides the table

@@ -26,9 +26,7 @@ def outline(study: Study, register: Callable[[Task], str]) -> dict[str, Any]:
             columns[name].append(value)
         flat = flatten(point.settings)
         first = first or flat
-        for name in [
-            name for name, value in flat.items() if name not in varying and value != first.get(name)
-        ]:
+        for name in [name for name, value in flat.items() if name not in varying and value != first.get(name)]:
             varying[name] = [first.get(name)] * index
         for name, values in varying.items():
             values.append(flat.get(name))
@@ -57,9 +55,7 @@ def outline(study: Study, register: Callable[[Task], str]) -> dict[str, Any]:
         "axes": _axes(study, columns),
         "swept": columns,
         "varying": {name: _one_type(values) for name, values in varying.items() if name not in columns},
-        "settings": {
-            name: value for name, value in first.items() if name not in varying and name not in columns
-        },
+        "settings": {name: value for name, value in first.items() if name not in varying and name not in columns},
         "units": units,
         "keys": keys,
         "failures": failures,

@@ -92,9 +92,7 @@ class Quantity:
             value = rounded(value * (wavelength or 0.01))
         elif unit not in ("", self.unit):
             wanted, example = _DIMENSIONS[self.unit]
-            raise ValueError(
-                f"{_shown(typed)} is {_DIMENSIONS[unit][0]}, but {wanted} is needed, such as {example}"
-            )
+            raise ValueError(f"{_shown(typed)} is {_DIMENSIONS[unit][0]}, but {wanted} is needed, such as {example}")
         elif not unit and self.unit and value:
             low, high = self.plausible
             if not low <= abs(value) <= min(high, self.wavelengths * (wavelength or math.inf)):
@@ -128,9 +126,7 @@ class Count:
     def convert(self, typed: Any) -> int:
         value, unit = parse(typed)
         if unit or not value.is_integer() or not self.lowest <= value <= self.highest:
-            raise ValueError(
-                f"must be a whole number from {self.lowest} to {self.highest:,}, not {_shown(typed)}"
-            )
+            raise ValueError(f"must be a whole number from {self.lowest} to {self.highest:,}, not {_shown(typed)}")
         return int(value)
 
 

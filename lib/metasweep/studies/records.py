@@ -49,7 +49,7 @@ def stack(records: Mapping[str, Record], variables: Mapping[str, Variable]) -> x
 
     stacked: dict[str, Any] = {}
     for name, variable in variables.items():
-        values = [record.get(name) for record in records.values()]
+        values: list[Any] = [record.get(name) for record in records.values()]
         if all(value is None for value in values):
             continue
         if variable.units == TEXT:
@@ -59,7 +59,7 @@ def stack(records: Mapping[str, Record], variables: Mapping[str, Variable]) -> x
             array = _blank(shape, any(map(np.iscomplexobj, values)))
             for row, value in enumerate(values):
                 if value is not None:
-                    array[(row, *map(slice, np.shape(value))) if variable.dims else row] = value
+                    array[row, ...][tuple(map(slice, np.shape(value)))] = value
         stacked[name] = (("task", *variable.dims), array, variable.attrs)
     stacked |= {f"{dim}_length": ("task", length, {"units": "1"}) for dim, length in lengths.items()}
     return xr.Dataset(stacked, {"task": ("task", np.array(list(records), dtype=object), {"units": "1"})})
@@ -68,10 +68,7 @@ def stack(records: Mapping[str, Record], variables: Mapping[str, Variable]) -> x
 def unstack(dataset: xr.Dataset, keys: Iterable[str]) -> dict[str, Record]:
     """The records of those keys that the dataset holds, as `stack` was given them."""
     rows = {key: row for row, key in enumerate(dataset["task"].values)}
-    arrays = {
-        str(name): (variable.dims[1:], variable.values)
-        for name, variable in dataset.data_vars.variables.items()
-    }
+    arrays = {str(name): (variable.dims[1:], variable.values) for name, variable in dataset.data_vars.variables.items()}
     lengths = {dim: arrays.pop(f"{dim}_length")[1] for dim in dataset.dims if dim != "task"}
     records = {}
     for key in keys:
@@ -80,7 +77,7 @@ def unstack(dataset: xr.Dataset, keys: Iterable[str]) -> dict[str, Record]:
         record: Record = {}
         for name, (dims, values) in arrays.items():
             if dims:
-                value = values[(row, *(slice(lengths[dim][row]) for dim in dims))]
+                value = values[row][tuple(slice(lengths[dim][row]) for dim in dims)]
                 if not np.isnan(value).all():
                     record[name] = value.copy()
             elif (value := values.item(row)) == value and value != "":
@@ -89,9 +86,7 @@ def unstack(dataset: xr.Dataset, keys: Iterable[str]) -> dict[str, Record]:
     return records
 
 
-def gather(
-    keys: Sequence[str | None], chunks: Iterable[xr.Dataset]
-) -> dict[str, tuple[tuple[str, ...], Array]]:
+def gather(keys: Sequence[str | None], chunks: Iterable[xr.Dataset]) -> dict[str, tuple[tuple[str, ...], Array]]:
     """For each variable, its dimensions and its rows in the order of `keys`; blank where the key is None.
 
     The result depends on those keys' records alone, whatever else shares their chunks.

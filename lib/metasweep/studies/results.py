@@ -49,9 +49,7 @@ class Results:
             return values
         value = values.item()
         # What is neither a number nor a word is stored as JSON.
-        is_json = isinstance(value, str) and (
-            value[:1] in "[{-0123456789" or value in ("true", "false", "null")
-        )
+        is_json = isinstance(value, str) and (value[:1] in "[{-0123456789" or value in ("true", "false", "null"))
         try:
             return json.loads(value) if is_json else value
         except ValueError:

@@ -30,9 +30,7 @@ def run_stage(
         known |= unstack(dataset, wanted)
     records = {}
     for key, task in tasks.items():
-        records[key] = solve_task(
-            stage, task["inputs"], {name: known[need] for name, need in task["needs"].items()}
-        )
+        records[key] = solve_task(stage, task["inputs"], {name: known[need] for name, need in task["needs"].items()})
         if records[key]["status"] != "ok":
             _log.info("%s: %s", json.dumps(task["inputs"])[:600], records[key]["status"])
         progress(len(records))

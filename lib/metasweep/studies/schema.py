@@ -15,9 +15,7 @@ Member = type[BaseModel] | Quantity | Count
 
 
 def _members(annotation: Any) -> Iterator[Member]:
-    if isinstance(annotation, Quantity | Count) or (
-        isinstance(annotation, type) and issubclass(annotation, BaseModel)
-    ):
+    if isinstance(annotation, Quantity | Count) or (isinstance(annotation, type) and issubclass(annotation, BaseModel)):
         yield annotation
     for argument in get_args(annotation):
         yield from _members(argument)
@@ -46,9 +44,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
     return f"did you mean {close[0]}?" if close else f"choose from {', '.join(names)}"
 
 
-def explain(
-    error: ValidationError, model: type[BaseModel], also: Sequence[str] = ()
-) -> list[tuple[str, str]]:
+def explain(error: ValidationError, model: type[BaseModel], also: Sequence[str] = ()) -> list[tuple[str, str]]:
     """Each fault as (dotted name, cause). `also` lists further names that are valid at the top."""
     known = settings_of(model)
     faults: dict[str, str] = {}
@@ -63,9 +59,7 @@ def explain(
         inside = [other.removeprefix(f"{name}.") for other in known if other.rpartition(".")[0] == name]
         if kind == "extra_forbidden":
             word = str(detail["loc"][-1])
-            faults[".".join([*path, word])] = _unknown(
-                word, typed, inside if name else [*inside, *also], known
-            )
+            faults[".".join([*path, word])] = _unknown(word, typed, inside if name else [*inside, *also], known)
         elif kind == "missing":
             missing.append(name)
         elif kind in ("model_type", "dict_type", "model_attributes_type"):
@@ -81,8 +75,7 @@ def explain(
     for name in missing:
         # A misspelt name is also a missing one, and one message is enough.
         if not any(
-            f"mean {name.rpartition('.')[2]}?" in cause or f"mean {name}?" in cause
-            for cause in faults.values()
+            f"mean {name.rpartition('.')[2]}?" in cause or f"mean {name}?" in cause for cause in faults.values()
         ):
             faults.setdefault(name, "is missing; add it")
     return list(faults.items())
@@ -114,7 +107,7 @@ def with_setting(tree: Any, path: Sequence[str], value: Any) -> Any:
 
 def flatten(group: BaseModel, prefix: str = "") -> dict[str, Any]:
     """The resolved settings by dotted name."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in vars(group).items():
         if hasattr(value, "model_fields_set"):
             flat |= flatten(value, f"{prefix}{name}.")

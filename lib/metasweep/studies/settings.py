@@ -52,9 +52,7 @@ def _basis(typed: Any) -> str | int:
     try:
         return Count(1, 25).convert(typed)
     except ValueError:
-        raise ValueError(
-            f"must be converged, minimal, or a fixed order from 1 to 25, not {typed!r}"
-        ) from None
+        raise ValueError(f"must be converged, minimal, or a fixed order from 1 to 25, not {typed!r}") from None
 
 
 Basis = Annotated[str | int, PlainValidator(_basis)]

@@ -56,9 +56,7 @@ def _dotted(sweep: dict[str, Any], known: dict[str, Member | None], prefix: str 
     flat: dict[str, Any] = {}
     for name, typed in sweep.items():
         nested = isinstance(typed, dict) and isinstance(known.get(prefix + name), type)
-        for inner, values in (
-            _dotted(typed, known, f"{prefix}{name}.") if nested else {prefix + name: typed}
-        ).items():
+        for inner, values in (_dotted(typed, known, f"{prefix}{name}.") if nested else {prefix + name: typed}).items():
             if inner in flat:
                 raise UserError(f"sweep.{inner}: given twice; remove one")
             flat[inner] = values
@@ -134,9 +132,7 @@ def _listed(typed: Any, known: dict[str, Member | None], context: Context, where
         values: dict[str, list[Any]] = {}
         for index, column in enumerate(table.columns):
             if column.name not in known:
-                raise ValueError(
-                    f"the column {column.name!r} of {typed} is no setting; {suggest(column.name, known)}"
-                )
+                raise ValueError(f"the column {column.name!r} of {typed} is no setting; {suggest(column.name, known)}")
             if isinstance(known[column.name], Quantity | Count):
                 values[column.name] = [Parsed(*quantity) for quantity in table.quantities(column.name)]
             else:

@@ -42,9 +42,7 @@ class UniformCell(Group):
             *names,
             *["angle"] * (self.shape == "ellipse"),
         }:
-            raise ValueError(
-                f"cell.{name}: does not apply to a {self.shape}, which takes {' and '.join(names)}"
-            )
+            raise ValueError(f"cell.{name}: does not apply to a {self.shape}, which takes {' and '.join(names)}")
         sizes = [given[name] for name in names if name in given]
         if names[0] == "gap":
             if len(sizes) != 1:

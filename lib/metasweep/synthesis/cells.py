@@ -54,9 +54,7 @@ class SolvedCells:
             grid, gap = grids.grid_of(patch, self.lattice)
             value = grids.grid_susceptance(grid, "TM", self.lattice.dx, gap, self.slab, self.k, kx * kx)
             return complex(value), tuple(grids.range_doubts(grid, self.lattice.dx, gap, self.slab, self.k))
-        solved = sheet_susceptance(
-            patch, self.lattice, self.slab, self.k, kx, basis=self.basis, polarizations=("TM",)
-        )
+        solved = sheet_susceptance(patch, self.lattice, self.slab, self.k, kx, basis=self.basis, polarizations=("TM",))
         return complex(solved.result[0, 0]), solved.doubts
 
     def own_wave(self, size: float) -> tuple[complex, tuple[str, ...]]:
@@ -101,9 +99,7 @@ class Realized:
     doubts: list[str]
 
 
-def realize(
-    targets: Array, curve: Curve, measure: Callable[[float], tuple[float, tuple[str, ...]]] | None
-) -> Realized:
+def realize(targets: Array, curve: Curve, measure: Callable[[float], tuple[float, tuple[str, ...]]] | None) -> Realized:
     """The cells with these reactances. `measure(size)` solves a cell's susceptance, to check the interpolation."""
     cells: dict[float, tuple[float, float]] = {}
     doubts: list[str] = []
@@ -126,9 +122,7 @@ def realize(
             if abs(found / nearest - 1) < _ON_TARGET:
                 break
         if not abs(found / nearest - 1) < NEAR_ENOUGH:
-            doubts.append(
-                f"cell {cell} misses its reactance of {target:.5g} Ω by {abs(found / nearest - 1):.2%}"
-            )
+            doubts.append(f"cell {cell} misses its reactance of {target:.5g} Ω by {abs(found / nearest - 1):.2%}")
         doubts += own_doubts
         cells[target] = size, -1 / found
     size_of, reactance_of = np.array([cells[float(target)] for target in targets]).T

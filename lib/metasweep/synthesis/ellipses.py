@@ -36,9 +36,7 @@ class EllipseCells:
     basis: BasisChoice
 
     def sheet(self, ellipse: Ellipse, basis: BasisChoice | None = None) -> tuple[Array, tuple[str, ...]]:
-        solved = sheet_susceptance(
-            ellipse, self.lattice, self.slab, self.k, self.kx, basis=basis or self.basis
-        )
+        solved = sheet_susceptance(ellipse, self.lattice, self.slab, self.k, self.kx, basis=basis or self.basis)
         return solved.result[ENTRIES], solved.doubts
 
     def tabulate(self) -> EllipseTable:
@@ -46,7 +44,7 @@ class EllipseCells:
         semi_axis, angle = np.linspace(0.15 * short, 0.6 * long, 10), np.linspace(0, math.pi / 2, 7)
         table = np.full((semi_axis.size, semi_axis.size, angle.size, 3), complex(math.nan, math.nan))
         for a, b, turn in np.ndindex(table.shape[:3]):
-            ellipse = Ellipse(semi_axis[a], semi_axis[b], angle[turn])
+            ellipse = Ellipse(semi_axis.item(a), semi_axis.item(b), angle.item(turn))
             if a == b and turn:
                 table[a, b, turn] = table[a, b, 0]
             elif b <= a and narrowest_gap([ellipse], self.lattice) >= max(self.min_gap, _TABLE_GAP * short):
@@ -69,21 +67,15 @@ class EllipseCells:
         wanted = _straightened(target)
         known = table.susceptance.real
         distance = np.linalg.norm(_straightened(np.nan_to_num(known)) - wanted, axis=-1)
-        a, b, turn = np.unravel_index(
-            np.where(np.isnan(known[..., 0]), np.inf, distance).argmin(), distance.shape
-        )
+        a, b, turn = np.unravel_index(np.where(np.isnan(known[..., 0]), np.inf, distance).argmin(), distance.shape)
         mapping = np.array(Ellipse(table.semi_axis[a], table.semi_axis[b], table.angle[turn]).mapping)
         miss = _straightened(known[a, b, turn]) - wanted
 
         def rough(entries: Array) -> Array:
-            return _straightened(
-                self.sheet(_ellipse(entries), "minimal" if self.basis == "minimal" else 2)[0].real
-            )
+            return _straightened(self.sheet(_ellipse(entries), "minimal" if self.basis == "minimal" else 2)[0].real)
 
         delta = -1e-4 * mapping[0]
-        jacobian = (
-            np.array([rough(mapping + delta * unit) for unit in np.eye(3)]) - rough(mapping)
-        ).T / delta
+        jacobian = (np.array([rough(mapping + delta * unit) for unit in np.eye(3)]) - rough(mapping)).T / delta
         blocked = 0
         for _ in range(25):
             step = -np.linalg.solve(jacobian, miss)

@@ -8,9 +8,7 @@ from metasweep.media.scattering import sheet_from_reflection
 from metasweep.media.slab import Slab
 
 
-def at_the_patches(
-    reflection: Array, k: float, port_distance: float, reference_impedance: float | None
-) -> Array:
+def at_the_patches(reflection: Array, k: float, port_distance: float, reference_impedance: float | None) -> Array:
     """Move a normal-incidence reflection from its port down through the air to the plane of the patches."""
     if reference_impedance is not None:
         mismatch = (ETA - reference_impedance) / (ETA + reference_impedance)

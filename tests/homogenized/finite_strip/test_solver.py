@@ -9,11 +9,11 @@ from scipy.integrate import quad
 
 from metasweep.errors import SolveError
 from metasweep.homogenized.finite_strip import galerkin
-from metasweep.homogenized.finite_strip.beams import main_beam
 from metasweep.homogenized.finite_strip.panels import gauss_rule
 from metasweep.homogenized.finite_strip.profiles import ModulatedProfile, TabulatedProfile
 from metasweep.homogenized.finite_strip.solver import solve_strip
 from metasweep.homogenized.finite_strip.sources import LineSource, PlaneWave
+from metasweep.media.beams import main_beam
 from metasweep.media.constants import ETA, SPEED_OF_LIGHT
 
 FREQUENCY, K = SPEED_OF_LIGHT, 2 * math.pi
@@ -66,9 +66,7 @@ def mathieu_pattern(length, angle, polarization):
 @pytest.mark.parametrize("polarization", ["TE", "TM"])
 @pytest.mark.parametrize(("length", "angle"), [(0.3, 0.0), (1.0, 0.5), (2.0, -1.1)])
 def test_a_conducting_strip_matches_the_mathieu_series(polarization, length, angle):
-    solution = solve_strip(
-        ModulatedProfile(length, 0), PlaneWave(angle), FREQUENCY, polarization=polarization
-    )
+    solution = solve_strip(ModulatedProfile(length, 0), PlaneWave(angle), FREQUENCY, polarization=polarization)
     assert distance(solution.scattered(CIRCLE), mathieu_pattern(length, angle, polarization)) < 1e-7
     assert not solution.currents([0.1])[1].any()
 
@@ -183,9 +181,7 @@ def test_a_table_of_a_sinusoid_gives_the_sinusoid():
 
 
 def test_a_strip_of_100_wavelengths_has_the_beam_of_the_infinite_surface():
-    solution = solve_strip(
-        ModulatedProfile(100, -1.2 * ETA, 0.4, 1), LineSource("magnetic", -49.5, 0.1), FREQUENCY
-    )
+    solution = solve_strip(ModulatedProfile(100, -1.2 * ETA, 0.4, 1), LineSource("magnetic", -49.5, 0.1), FREQUENCY)
     beam = main_beam(solution.scattered, 100)
     angle, alpha = math.asin(0.3585056), 0.0136285
     assert solution.status == "ok"
@@ -198,11 +194,7 @@ def test_the_source_field_is_the_derivative_of_its_potential():
 
     def spectral(weight):  # the plane-wave spectrum of an x-directed line, by quadrature
         def part(angle):
-            return (
-                weight(np.cos(angle))
-                * np.exp(-1j * K * 0.3 * np.cos(angle))
-                * np.cos(K * 0.4 * np.sin(angle))
-            )
+            return weight(np.cos(angle)) * np.exp(-1j * K * 0.3 * np.cos(angle)) * np.cos(K * 0.4 * np.sin(angle))
 
         visible = quad(part, 0, math.pi / 2, complex_func=True)[0]
         evanescent = quad(lambda u: 1j * part(math.pi / 2 + 1j * u), 0, 4, complex_func=True, limit=200)[0]
@@ -214,9 +206,7 @@ def test_the_source_field_is_the_derivative_of_its_potential():
 
 
 def test_too_few_pulses_are_flagged():
-    assert solve_strip(*SHORT, FREQUENCY, scheme="pulse", pulses=20).status.startswith(
-        "warning: not converged"
-    )
+    assert solve_strip(*SHORT, FREQUENCY, scheme="pulse", pulses=20).status.startswith("warning: not converged")
 
 
 def test_running_out_of_panels_is_flagged(monkeypatch):

@@ -30,13 +30,7 @@ def random_cell(seed, loss_tangent=0.0):
 
 def grid_susceptance(cell, eps):
     board = cell.board
-    return (
-        (eps + 1)
-        * board.k
-        * board.period
-        / math.pi
-        * -math.log(math.sin(math.pi * cell.gap / 2 / board.period))
-    )
+    return (eps + 1) * board.k * board.period / math.pi * -math.log(math.sin(math.pi * cell.gap / 2 / board.period))
 
 
 def test_plasma_wavenumber():

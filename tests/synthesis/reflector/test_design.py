@@ -49,9 +49,7 @@ def test_on_another_board_no_cell_of_a_grid_is_better(target):
 
     def cost(gap, inductances):
         misfit = pattern_cost(partial(board.fraction, gap, inductances), board.k * height, target)
-        return misfit + surface_wave_cost(
-            partial(board.lossless().fraction, gap, inductances), decay_rates(board, 200)
-        )
+        return misfit + surface_wave_cost(partial(board.lossless().fraction, gap, inductances), decay_rates(board, 200))
 
     loads = np.linspace(0, bounds.max_inductance, 150)[:, None]
     best = min(cost(gap, loads).min() for gap in np.linspace(bounds.min_gap, bounds.max_gap, 60))

@@ -13,12 +13,8 @@ def pattern_of(*triplet):
 
 
 def test_the_errors_of_table_i():
-    assert flat_top(math.radians(60)).rms_error(pattern_of(-2.6, -0.84, -6.2)) == pytest.approx(
-        0.361, abs=5e-4
-    )
-    assert secant(math.radians(40)).rms_error(pattern_of(0.76, -0.76, 0.65)) == pytest.approx(
-        0.01635, abs=5e-6
-    )
+    assert flat_top(math.radians(60)).rms_error(pattern_of(-2.6, -0.84, -6.2)) == pytest.approx(0.361, abs=5e-4)
+    assert secant(math.radians(40)).rms_error(pattern_of(0.76, -0.76, 0.65)) == pytest.approx(0.01635, abs=5e-6)
     notch = pattern_of(10.1, 3, -104)
     assert nulls([math.radians(20)]).rms_error(notch) == pytest.approx(0.395, abs=5e-4)
     assert math.degrees(nearest_null(notch, math.radians(20))) == pytest.approx(21.62, abs=5e-3)

@@ -25,9 +25,7 @@ def assemble(
     curves = [curve for group in groups.values() for curve in group]
     for curve in curves:
         if len(bad := np.flatnonzero(~np.isfinite(curve.values))):
-            raise ValueError(
-                f"{curve.place(bad[0])}: a value is missing or not finite; fill it or remove the row"
-            )
+            raise ValueError(f"{curve.place(bad[0])}: a value is missing or not finite; fill it or remove the row")
         if (curve.frequency is None) != (curves[0].frequency is None):
             without = curve if curve.frequency is None else curves[0]
             raise ValueError(f"{without.place()}: no frequency is given, though other runs have one; add it")
@@ -89,9 +87,7 @@ def _in_si(curve: Curve, options: Options) -> np.ndarray:
 def _merge(curves: list[Curve], options: Options, notes: list[str]) -> Curve:
     """One part at one size, in SI and in order of frequency, with each point once."""
     values = np.concatenate([_in_si(curve, options) for curve in curves])
-    frequency = np.concatenate(
-        [np.zeros(len(c.values)) if c.frequency is None else c.frequency for c in curves]
-    )
+    frequency = np.concatenate([np.zeros(len(c.values)) if c.frequency is None else c.frequency for c in curves])
     lines = np.concatenate([curve.lines for curve in curves])
     owner = np.repeat(np.arange(len(curves)), [len(curve.values) for curve in curves])
     order = np.argsort(frequency, kind="stable")
@@ -100,11 +96,7 @@ def _merge(curves: list[Curve], options: Options, notes: list[str]) -> Curve:
     repeats = np.diff(frequency) <= 1e-12 * frequency[1:]
     # A report may hold one phase both wrapped and unwrapped, or one magnitude also in dB, each rounded.
     comparable = np.exp(1j * values) if curves[0].part == "phase" else values
-    if len(
-        clashes := np.flatnonzero(
-            repeats & ~np.isclose(comparable[1:], comparable[:-1], rtol=1e-5, atol=1e-7)
-        )
-    ):
+    if len(clashes := np.flatnonzero(repeats & ~np.isclose(comparable[1:], comparable[:-1], rtol=1e-5, atol=1e-7))):
         first, second = (f"{curves[owner[i]].path}, line {lines[i]}" for i in (clashes[0], clashes[0] + 1))
         raise ValueError(
             f"{first} and {second} give different values for the same size and frequency; remove one, "
@@ -130,9 +122,7 @@ def _response(parts: dict[Part, Curve], has_magnitude: bool, notes: list[str]) -
     elif "phase" in parts:
         curve, values = parts["phase"], np.exp(1j * parts["phase"].values)
         if has_magnitude:
-            raise ValueError(
-                f"{curve.place()}: this size has a phase but no magnitude; export both for every size"
-            )
+            raise ValueError(f"{curve.place()}: this size has a phase but no magnitude; export both for every size")
         notes.append("The file gives no magnitude, so it is taken as 1: a lossless cell on a ground plane.")
     else:
         curve = next(iter(parts.values()))
@@ -169,9 +159,7 @@ def _align(responses: list[Curve], notes: list[str]) -> tuple[np.ndarray, np.nda
     # Adaptive sweeps give each run its own frequencies: keep the finest, within the range that all cover.
     latest, earliest = np.argmax([grid[0] for grid in grids]), np.argmin([grid[-1] for grid in grids])
     low, high = grids[latest][0], grids[earliest][-1]
-    within = [
-        grid[(grid >= low * (1 - SAME_FREQUENCY)) & (grid <= high * (1 + SAME_FREQUENCY))] for grid in grids
-    ]
+    within = [grid[(grid >= low * (1 - SAME_FREQUENCY)) & (grid <= high * (1 + SAME_FREQUENCY))] for grid in grids]
     common = max(within, key=len)
     values = np.array([resample(grid, r.values, common) for grid, r in zip(grids, responses, strict=True)])
     known = ~np.isnan(values).any(axis=0)

@@ -68,8 +68,7 @@ def curves_from_table(
                 rows = rows[~np.isnan(values[rows])]  # runs of a wide table need not share their points
             if len(rows):
                 own = {
-                    table.columns[i].name: _with_unit(table, i, cell)
-                    for i, cell in zip(variables, cells, strict=True)
+                    table.columns[i].name: _with_unit(table, i, cell) for i, cell in zip(variables, cells, strict=True)
                 }
                 curves.append(
                     Curve(
@@ -162,6 +161,4 @@ def _bare_frequency_scale(example: float, place: str, options: Options) -> float
         return unit_scale(options.frequency_unit)[0]
     if example >= _SURELY_HERTZ:
         return 1.0
-    raise ValueError(
-        f"{place}: the frequency {example:g} has no unit; set {option('frequency_unit')}, such as GHz"
-    )
+    raise ValueError(f"{place}: the frequency {example:g} has no unit; set {option('frequency_unit')}, such as GHz")

@@ -51,9 +51,7 @@ def is_cst(text: str) -> bool:
 def read_cst(text: str, path: Path, options: Options, notes: list[str]) -> list[Curve]:
     blocks = _blocks(text, path)
     if not blocks:
-        raise ValueError(
-            f"{path} has no header above a row of dashes; use the file as CST's ASCII export wrote it"
-        )
+        raise ValueError(f"{path} has no header above a row of dashes; use the file as CST's ASCII export wrote it")
     curves = [curve for block in blocks for curve in _curves(block, path, options)]
     if not curves:
         found = listing(cell for block in blocks for cell in block.header[1:])
@@ -76,9 +74,7 @@ def _blocks(text: str, path: Path) -> list[_Block]:
         line = lines[number - 1]
         if _DATA.match(line) and (block or blocks or settings):
             if block is None:
-                raise ValueError(
-                    f"{path}, line {number}: numbers without a header above them; export it again"
-                )
+                raise ValueError(f"{path}, line {number}: numbers without a header above them; export it again")
             if len(line.split()) < len(block.header):
                 raise ValueError(f"{path}, line {number}: the row is cut short; export the file again")
             # Empty rows stand in for the lines skipped, so that messages give the file's own line numbers.
@@ -91,26 +87,19 @@ def _blocks(text: str, path: Path) -> list[_Block]:
             block = _Block(number, [cell.strip('" ') for cell in cells if cell.strip('" ')], settings)
             blocks.append(block)
         elif block and not (line.lstrip('"').startswith("#") or _RULE.match(line)):
-            raise ValueError(
-                f"{path}, line {number}: {shown(line)} is not a row of numbers; remove or correct it"
-            )
+            raise ValueError(f"{path}, line {number}: {shown(line)} is not a row of numbers; remove or correct it")
     return blocks
 
 
 def _curves(block: _Block, path: Path, options: Options) -> list[Curve]:
-    results = {
-        index: result for index, cell in enumerate(block.header) if (result := _result(cell, block, options))
-    }
+    results = {index: result for index, cell in enumerate(block.header) if (result := _result(cell, block, options))}
     if not results:
         return []
     placeholders = "\t".join(f"column{index}" for index in range(len(block.header)))
     table = parse_table("\n".join([placeholders, *block.rows]), path, block.line)
     table = replace(table, columns=[Column.from_header(block.header[0]), *map(Column, block.header[1:])])
     impedance = options.reference_impedance or _reference_impedance(table)
-    return [
-        replace(curve, reference_impedance=impedance)
-        for curve in curves_from_table(table, results, [0], options)
-    ]
+    return [replace(curve, reference_impedance=impedance) for curve in curves_from_table(table, results, [0], options)]
 
 
 def _result(header: str, block: _Block, options: Options) -> Result | None:
@@ -121,9 +110,7 @@ def _result(header: str, block: _Block, options: Options) -> Result | None:
     unit = next((_UNITS[word] for word in words if word in _UNITS), None)
     settings = block.settings | assignments(parts["run"].strip(" ()"))
     # The number of mesh refinements differs from run to run, but is no part of the geometry.
-    settings = {
-        name: value for name, value in settings.items() if name.lower() != "mesh pass" or options.names(name)
-    }
+    settings = {name: value for name, value in settings.items() if name.lower() != "mesh pass" or options.names(name)}
     return Result(parts["trace"], _PARTS[words[0]], unit, settings)
 
 

@@ -26,20 +26,14 @@ def export_files(path: Path) -> list[Path]:
     try:
         if not path.is_dir():
             return [path]
-        files = sorted(
-            file for file in path.iterdir() if not file.name.startswith((".", "~")) and not file.is_dir()
-        )
+        files = sorted(file for file in path.iterdir() if not file.name.startswith((".", "~")) and not file.is_dir())
     except OSError as error:
         raise ValueError(f"{path} cannot be read: {error.strerror}") from None
-    files = list(filter(is_touchstone, files)) or [
-        file for file in files if file.suffix.lower() in _TEXT_SUFFIXES
-    ]
+    files = list(filter(is_touchstone, files)) or [file for file in files if file.suffix.lower() in _TEXT_SUFFIXES]
     if not files:
         raise ValueError(f"{path} holds no Touchstone, CSV or text files; name the folder that does")
     if len(files) > FILE_LIMIT:
-        raise ValueError(
-            f"{path} holds {len(files):,} files, above the limit of {FILE_LIMIT:,}; keep one sweep in it"
-        )
+        raise ValueError(f"{path} holds {len(files):,} files, above the limit of {FILE_LIMIT:,}; keep one sweep in it")
     return files
 
 

@@ -43,9 +43,7 @@ def read_touchstone(text: str, path: Path, options: Options, notes: list[str]) -
     if impedance and impedance < _CIRCUIT_IMPEDANCE and np.any(abs(others) > 1e-3):
         # The other modes were ended in 50 ohm as well, which no correction of this one trace would undo.
         matrix, impedance = renormalize_s(matrix, impedance, ETA), ETA
-        notes.append(
-            "The ports are coupled, so the whole matrix was renormalized to the impedance of free space."
-        )
+        notes.append("The ports are coupled, so the whole matrix was renormalized to the impedance of free space.")
     name = options.trace or "S11"
     return [
         Curve(
@@ -66,9 +64,7 @@ def _option_line(lines: list[str], path: Path) -> int:
     for index, line in enumerate(lines):
         if line.startswith("#"):
             return index
-    raise ValueError(
-        f"{path} does not give its units; add Touchstone's option line, such as '# GHz S MA R 50'"
-    )
+    raise ValueError(f"{path} does not give its units; add Touchstone's option line, such as '# GHz S MA R 50'")
 
 
 def _numbers(lines: list[str], path: Path) -> tuple[np.ndarray, np.ndarray]:
@@ -128,9 +124,7 @@ def _port(trace: str | None, ports: int, path: Path) -> int:
     indices = {int(index) for index in parts.groups() if index} if parts else set()
     if len(indices) != 1 or max(indices) > ports:
         choices = ", ".join(f"S{n},{n}" if n > 9 else f"S{n}{n}" for n in range(1, ports + 1))
-        raise ValueError(
-            f"{path} has no reflection {shown(trace or '')}; set {option('trace')} to one of {choices}"
-        )
+        raise ValueError(f"{path} has no reflection {shown(trace or '')}; set {option('trace')} to one of {choices}")
     return indices.pop() - 1
 
 

@@ -44,9 +44,7 @@ def read_own_table(table: Table, options: Options, notes: list[str]) -> list[Cur
     if warned := words.count("warning"):
         notes.append(f"{warned} of the {len(words)} rows have a warning in their status.")
     if not solved:
-        raise ValueError(
-            f"{table.path} has no row with the status ok; the first has {shown(table.rows[0][status])}"
-        )
+        raise ValueError(f"{table.path} has no row with the status ok; the first has {shown(table.rows[0][status])}")
     if failed := len(table.rows) - len(solved):
         notes.append(f"{failed} of the {len(table.rows)} rows are left out because their status is not ok.")
     table = replace(table, rows=[table.rows[n] for n in solved], lines=[table.lines[n] for n in solved])
@@ -85,13 +83,7 @@ def read_plain_table(table: Table, options: Options, notes: list[str]) -> list[C
 def _split_unit_suffix(column: Column, options: Options) -> Column:
     """Read gap_um as a gap in um. Suffixes that are more often subscripts, as in w_in, stay in the name."""
     name, _, unit = column.name.rpartition("_")
-    if (
-        column.unit
-        or not name
-        or unit == "in"
-        or len(unit) < 2
-        or not (unit.lower() == "db" or is_unit(unit))
-    ):
+    if column.unit or not name or unit == "in" or len(unit) < 2 or not (unit.lower() == "db" or is_unit(unit)):
         return column
     return Column(column.name if options.names(column.name) or options.trace == column.name else name, unit)
 
@@ -101,9 +93,7 @@ def _in_ohms(column: Column) -> bool:
 
 
 def _is_resistance(column: Column) -> bool:
-    return bool(_RESISTANCE.fullmatch(column.name)) or (
-        column.name.lower() in ("r", "rs") and _in_ohms(column)
-    )
+    return bool(_RESISTANCE.fullmatch(column.name)) or (column.name.lower() in ("r", "rs") and _in_ohms(column))
 
 
 def _result(column: Column, options: Options) -> Result | None:
@@ -116,6 +106,4 @@ def _result(column: Column, options: Options) -> Result | None:
     is_symbol = _REACTANCE_SYMBOL.fullmatch(column.name) and (
         _in_ohms(column) or (not column.unit and column.name != "x")
     )
-    return (
-        Result(column.name, "reactance", column.unit) if is_symbol or column.name == options.trace else None
-    )
+    return Result(column.name, "reactance", column.unit) if is_symbol or column.name == options.trace else None

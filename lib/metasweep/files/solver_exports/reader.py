@@ -52,9 +52,7 @@ def read_cell_sweep(
     curves = []
     for file in files:
         found = _read_file(file, format, options, notes)
-        curves += (
-            _with_variables_from_name(found, options) if file != path and file != magnitude_file else found
-        )
+        curves += _with_variables_from_name(found, options) if file != path and file != magnitude_file else found
     if not curves:
         raise ValueError(f"{path} holds no values; export it again once the sweep is solved")
 

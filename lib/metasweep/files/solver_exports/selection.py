@@ -125,9 +125,7 @@ def group_by_size(
         groups[_size(curve, parameter, options, notes)].append(curve)
     if len(groups) < 2:
         fix = (
-            f"set {option('parameter')} to one that varies: {listing(varying)}"
-            if varying
-            else "export a sweep over it"
+            f"set {option('parameter')} to one that varies: {listing(varying)}" if varying else "export a sweep over it"
         )
         raise ValueError(f"{source} holds {parameter} = {curves[0].settings[parameter]} only; {fix}")
     for name in varying:
@@ -167,7 +165,6 @@ def _size(curve: Curve, parameter: str, options: Options, notes: list[str]) -> f
         notes.append(f"{option('size_unit')} is not applied where the file gives the unit of {parameter}.")
     if unit not in ("", "m") or value < 0:
         raise ValueError(
-            f"{curve.place()}: {parameter} = {text} is not a size; "
-            f"set {option('parameter')} to a length that is swept"
+            f"{curve.place()}: {parameter} = {text} is not a size; set {option('parameter')} to a length that is swept"
         )
     return value

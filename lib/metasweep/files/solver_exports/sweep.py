@@ -77,8 +77,6 @@ def resample(frequency: np.ndarray, values: np.ndarray, wanted: np.ndarray) -> n
         # An inductive sheet has X proportional to frequency, a capacitive one 1/X.
         inside = (1 - share) * first + share * second
         capacitive = (first < 0) & (second < 0)
-        inside[capacitive] = 1 / (
-            (1 - share)[capacitive] / first[capacitive] + share[capacitive] / second[capacitive]
-        )
+        inside[capacitive] = 1 / ((1 - share)[capacitive] / first[capacitive] + share[capacitive] / second[capacitive])
         result[between] = np.where(first * second >= 0, inside, np.nan)
     return result

@@ -10,9 +10,7 @@ MIN_PULSES, MAX_PULSES = 8, 4000
 def require_length(length: float, frequency: float) -> None:
     wavelengths = length * frequency / SPEED_OF_LIGHT
     if not 1e-4 <= wavelengths <= MAX_WAVELENGTHS * (1 + 1e-9):
-        raise ValueError(
-            f"length must be from 0.0001 to {MAX_WAVELENGTHS} wavelengths, not {wavelengths:.4g}"
-        )
+        raise ValueError(f"length must be from 0.0001 to {MAX_WAVELENGTHS} wavelengths, not {wavelengths:.4g}")
 
 
 def require_height(source: Source, frequency: float) -> None:

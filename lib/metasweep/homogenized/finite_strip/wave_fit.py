@@ -85,9 +85,7 @@ def _fit(solution: StripSolution, period: float | None, start: float, end: float
 
     betas = np.arange(max(k, 0.8 * bound.min()), 1.2 * bound.max() + 1 / span, 0.5 / span)
     strongest = betas[np.argmax(np.abs(np.exp(1j * np.outer(betas, s)) @ current))]
-    starts = [
-        (beta / k, nepers / (k * span)) for beta in (strongest, np.median(bound)) for nepers in (0.3, 3)
-    ]
+    starts = [(beta / k, nepers / (k * span)) for beta in (strongest, np.median(bound)) for nepers in (0.3, 3)]
     best = min((least_squares(misfit, at, method="lm", max_nfev=90) for at in starts), key=lambda f: f.cost)
     kx, residual = k * complex(best.x[0], -best.x[1]), math.sqrt(2 * best.cost)
     # The change in kx that would alter the fit by as much as it leaves unexplained.

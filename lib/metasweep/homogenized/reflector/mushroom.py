@@ -38,8 +38,7 @@ class Board:
             raise ValueError(f"eps_r must be at least 1, not {self.eps_r:g}")
         if 2 * self.via_radius >= self.period:
             raise ValueError(
-                f"via_radius must be less than half the period, {self.period / 2:g} m, "
-                f"not {self.via_radius:g} m"
+                f"via_radius must be less than half the period, {self.period / 2:g} m, not {self.via_radius:g} m"
             )
         if self.zone_edge <= 1:
             raise ValueError("period must be less than half a wavelength, or the surface has grating lobes")
@@ -127,9 +126,7 @@ class Board:
         """G·l, the decay of the wire medium's TM wave across the substrate."""
         return np.sqrt(self.plasma_wavenumber**2 + q - self.k**2 * self._permittivity + 0j) * self.thickness
 
-    def _fraction(
-        self, gap: ArrayLike, inductance: ArrayLike, q: NDArray, shift: NDArray
-    ) -> tuple[NDArray, NDArray]:
+    def _fraction(self, gap: ArrayLike, inductance: ArrayLike, q: NDArray, shift: NDArray) -> tuple[NDArray, NDArray]:
         """The wire-medium formula of the theory page, times exp(−shift)."""
         k, l, eps, x = self.k, self.thickness, self._permittivity, self._load(inductance)
         kh = k * eps**0.5
@@ -163,8 +160,7 @@ class Mushroom:
         require_positive("inductance", self.inductance, or_zero=True)
         if require_positive("gap", self.gap) >= self.board.widest_gap:
             raise ValueError(
-                f"gap must be less than {self.board.widest_gap:g} m for the patch to cover its via, "
-                f"not {self.gap:g} m"
+                f"gap must be less than {self.board.widest_gap:g} m for the patch to cover its via, not {self.gap:g} m"
             )
 
     def fraction(self, gamma: ArrayLike) -> tuple[NDArray, NDArray]:

@@ -10,7 +10,7 @@ import numpy as np
 from metasweep.errors import SolveError, status_of
 from metasweep.geometry.families import FAMILIES
 from metasweep.geometry.lattice import Lattice
-from metasweep.homogenized.finite_strip.beams import main_beam, sidelobe_level
+from metasweep.media.beams import main_beam, sidelobe_level
 from metasweep.media.constants import wavenumber
 from metasweep.media.mode import Mode
 from metasweep.media.slab import Slab
@@ -19,6 +19,7 @@ from metasweep.studies.cell_database import imported_samples, size_name, solved_
 from metasweep.studies.records import TEXT, Record, Variable
 from metasweep.synthesis.antenna.design import Antenna, Specification, design_antenna
 from metasweep.synthesis.antenna.pattern import Aperture
+from metasweep.synthesis.antenna.period import Design
 from metasweep.synthesis.curve import Curve
 
 _DESIGNS = {"_uncorrected": "designed by the PIBC alone", "": "as built"}
@@ -94,42 +95,29 @@ def solve(inputs: Mapping[str, Any]) -> Record:
     record |= _radiation(antenna, modes, k, width)
     doubts = [doubt for mode in modes for doubt in mode.doubts]
 
-    designs = {"uncorrected": antenna.uncorrected, "corrected": antenna.corrected}
+    designs: dict[str, Sequence[Design | None]] = {"uncorrected": antenna.uncorrected, "corrected": antenna.corrected}
     if "imported" in cell:
         record["fullwave_steps"] = "unavailable"
         del designs["corrected"]
     for label, own in designs.items():
-        rows = [
-            (each.mode.beta, each.mode.alpha, each.mean, each.index) if each else (math.nan,) * 4
-            for each in own
-        ]
+        rows = [(each.mode.beta, each.mode.alpha, each.mean, each.index) if each else (math.nan,) * 4 for each in own]
         record |= {
             f"{name}_{label}": column
             for name, column in zip(("beta", "alpha", "mean", "index"), np.array(rows).T, strict=True)
         }
     plain = [design.mode for design in antenna.uncorrected if design]
     if len(plain) == periods and "imported" not in cell:
-        record |= {
-            f"{name}_uncorrected": value for name, value in _radiation(antenna, plain, k, width).items()
-        }
+        record |= {f"{name}_uncorrected": value for name, value in _radiation(antenna, plain, k, width).items()}
 
     if others := beam_angles(modes[int(antenna.alpha.argmax())], k)[1:]:
         record["second_beam_deg"] = others[0]
         cause = "aperture.cells" if aperture["cells"] else "no period that this cell can build avoids it"
         doubts.append(f"a second beam radiates at {others[0]:.1f}° ({cause})")
     if abs(record["beam_deg"] - math.degrees(inputs["beam"])) > 0.5:
-        doubts.append(
-            f"the pattern peaks at {record['beam_deg']:.1f}°, because the aperture is short for this angle"
-        )
+        doubts.append(f"the pattern peaks at {record['beam_deg']:.1f}°, because the aperture is short for this angle")
     if abs(k * math.sin(inputs["beam"])) < 2 * antenna.alpha.max():
-        doubts.append(
-            "the beam is in the open stop band at broadside, where the periods reflect; that is not modelled"
-        )
-    return (
-        record
-        | _squint(antenna, cell["frequency"], inputs["band"], width, doubts)
-        | {"status": status_of(doubts)}
-    )
+        doubts.append("the beam is in the open stop band at broadside, where the periods reflect; that is not modelled")
+    return record | _squint(antenna, cell["frequency"], inputs["band"], width, doubts) | {"status": status_of(doubts)}
 
 
 def _design(spec: Specification, cell: Mapping[str, Any], basis: str | int) -> Antenna:
@@ -175,9 +163,7 @@ def _radiation(antenna: Antenna, modes: Sequence[Mode], k: float, width: float) 
     }
 
 
-def _squint(
-    antenna: Antenna, centre: float, band: Mapping[str, Any], width: float, doubts: list[str]
-) -> Record:
+def _squint(antenna: Antenna, centre: float, band: Mapping[str, Any], width: float, doubts: list[str]) -> Record:
     """The same patches, solved again at each frequency. Doubts are added to `doubts`."""
     offsets = np.linspace(-0.5, 0.5, band["steps"]) if band["steps"] > 1 else np.zeros(1)
     frequency = centre * (1 + band["width"] * offsets)
@@ -193,9 +179,7 @@ def _squint(
             doubts.append(f"no beam was found at {frequency[index] / 1e9:.5g} GHz: {error}")
         else:
             beam[index], gain[index] = radiation["beam_deg"], radiation["gain_dbi"]
-            doubts += [
-                f"at {frequency[index] / 1e9:.5g} GHz, {mode.doubts[0]}" for mode in modes if mode.doubts
-            ][:1]
+            doubts += [f"at {frequency[index] / 1e9:.5g} GHz, {mode.doubts[0]}" for mode in modes if mode.doubts][:1]
     record: Record = {"band_frequency": frequency, "band_beam_deg": beam, "band_gain_dbi": gain}
     if (known := np.isfinite(beam)).sum() > 1:
         record["squint_deg_per_ghz"] = np.polyfit((frequency[known] - centre) / 1e9, beam[known], 1)[0]

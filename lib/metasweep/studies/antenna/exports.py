@@ -14,11 +14,7 @@ from metasweep.studies.results import Results
 _OF_A_PERIOD = [
     "beta_target",
     "alpha_target",
-    *(
-        f"{name}_{design}"
-        for design in ("uncorrected", "corrected")
-        for name in ("beta", "alpha", "mean", "index")
-    ),
+    *(f"{name}_{design}" for design in ("uncorrected", "corrected") for name in ("beta", "alpha", "mean", "index")),
 ]
 
 
@@ -26,23 +22,13 @@ def export(study: Results, folder: Path) -> list[str]:
     points, notes = point_folders(study, folder, "patch_x")
     for point, place in points:
         x, periods = point["patch_x"], point["period_x"].size
-        columns = {
-            name: point.data[name].values[:periods] if name in point.data else np.nan for name in _OF_A_PERIOD
-        }
-        write_csv(
-            pd.DataFrame({"period": range(periods), "x": point["period_x"], **columns}), place / "periods.csv"
-        )
+        columns = {name: point.data[name].values[:periods] if name in point.data else np.nan for name in _OF_A_PERIOD}
+        write_csv(pd.DataFrame({"period": range(periods), "x": point["period_x"], **columns}), place / "periods.csv")
         sizes = {name: point[name] for name in ("radius", "width", "size") if name in point}
         patches = {"period": np.arange(x.size) // (x.size // periods), "x": x, **sizes}
         write_csv(pd.DataFrame(patches), place / "patches.csv")
-        pattern = {
-            f"gain_dbi{end}": point[f"pattern{end}"]
-            for end in ("", "_uncorrected")
-            if f"pattern{end}" in point
-        }
-        write_csv(
-            pd.DataFrame({"theta_deg": point.data["theta_deg"].values, **pattern}), place / "pattern.csv"
-        )
+        pattern = {f"gain_dbi{end}": point[f"pattern{end}"] for end in ("", "_uncorrected") if f"pattern{end}" in point}
+        write_csv(pd.DataFrame({"theta_deg": point.data["theta_deg"].values, **pattern}), place / "pattern.csv")
         band = {
             name: point.data[f"band_{name}"].values
             for name in ("frequency", "beam_deg", "gain_dbi")

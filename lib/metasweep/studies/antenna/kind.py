@@ -20,12 +20,10 @@ def _decibels(typed: Any) -> Any:
 class Aperture(Group):
     length: Span
     width: Span
-    taper: Annotated[
-        Literal["uniform", "cosine", "taylor"], BeforeValidator(lambda typed: str(typed).lower())
-    ] = "uniform"
-    side_lobe_db: Annotated[float, Quantity("", at_least="15", at_most="60"), BeforeValidator(_decibels)] = (
-        25.0
+    taper: Annotated[Literal["uniform", "cosine", "taylor"], BeforeValidator(lambda typed: str(typed).lower())] = (
+        "uniform"
     )
+    side_lobe_db: Annotated[float, Quantity("", at_least="15", at_most="60"), BeforeValidator(_decibels)] = 25.0
     radiated: Annotated[float, Quantity("", above="0", below="1")] = 0.9
     cells: Annotated[int, Count(3, 40)] | None = None  # a period; chosen if left out
 
@@ -49,17 +47,11 @@ class Antenna(StudySettings):
 
     def tasks(self) -> list[Task]:
         if self.design_frequency not in (None, self.frequency):
-            raise ValueError(
-                "design_frequency: an antenna is designed at its frequency; band gives its squint"
-            )
+            raise ValueError("design_frequency: an antenna is designed at its frequency; band gives its squint")
         if self.cell.shape == "ellipse":
-            raise ValueError(
-                "cell.shape: an antenna is made of disks, squares or strips, or of an imported cell"
-            )
+            raise ValueError("cell.shape: an antenna is made of disks, squares or strips, or of an imported cell")
         if not self.substrate.grounded:
-            raise ValueError(
-                "substrate.grounded: an antenna needs a ground plane, or it would radiate downward too"
-            )
+            raise ValueError("substrate.grounded: an antenna needs a ground plane, or it would radiate downward too")
         cells = self.aperture.length / self.cell.period
         if cells > _MOST_CELLS:
             raise ValueError(f"aperture.length: it holds {cells:,.0f} cells; the limit is {_MOST_CELLS:,}")

@@ -9,13 +9,6 @@ import numpy as np
 
 from metasweep.arrays import Array
 from metasweep.errors import status_of
-from metasweep.homogenized.finite_strip.beams import (
-    Pattern,
-    first_radiating,
-    leaky_wave_pattern,
-    main_beam,
-    sidelobe_level,
-)
 from metasweep.homogenized.finite_strip.problem import StripProblem
 from metasweep.homogenized.finite_strip.profiles import ModulatedProfile
 from metasweep.homogenized.finite_strip.solver import solve_strip
@@ -23,6 +16,13 @@ from metasweep.homogenized.finite_strip.sources import LineSource
 from metasweep.homogenized.finite_strip.wave_fit import fit_guided_wave, travels_backward
 from metasweep.homogenized.floquet import solve_mode
 from metasweep.homogenized.profile import Sinusoid
+from metasweep.media.beams import (
+    Pattern,
+    first_radiating,
+    leaky_wave_pattern,
+    main_beam,
+    sidelobe_level,
+)
 from metasweep.media.slab import Slab
 from metasweep.studies.impedance_strip.inputs import profile_of, source_of
 from metasweep.studies.records import Record, Variable

@@ -15,14 +15,10 @@ def read_profile(path: Path, wavelength: float, length: float) -> dict[str, list
         raise ValueError(f"{path} has {len(table.rows):,} rows; the limit is {MOST_ROWS:,}")
     x, x_is_bare = _column(table, "x", {"m": 1.0, "lambda": wavelength}, "x [mm]")
     if x_is_bare and max(x) - min(x) > 10 * length:
-        raise ValueError(
-            f"{path}: a bare x is in metres, far beyond this strip; head it x [mm] or x [lambda]"
-        )
+        raise ValueError(f"{path}: a bare x is in metres, far beyond this strip; head it x [mm] or x [lambda]")
     reactance, is_bare = _column(table, "reactance", {"ohm": 1.0}, "reactance [ohm]")
     if is_bare and 0 < max(map(abs, reactance)) < 5:
-        raise ValueError(
-            f"{path}: bare reactances are in ohms, and these are tiny; head them reactance [eta]"
-        )
+        raise ValueError(f"{path}: bare reactances are in ohms, and these are tiny; head them reactance [eta]")
     resistance = [0.0] * len(x)
     for column in table.columns:
         if column.name == "resistance":

@@ -13,9 +13,7 @@ VARIABLES = {
     "beta_error": Variable("1", "|model − full wave| / full wave"),
     "alpha_error": Variable("1", "|model − full wave| / full wave"),
     "current_error": Variable("1", "RMS over the cells' vector currents, after one complex scaling"),
-    "current_scale": Variable(
-        "1", "the factor on the model's current that fits the full wave best", optional=True
-    ),
+    "current_scale": Variable("1", "the factor on the model's current that fits the full wave best", optional=True),
 }
 _NO_LEAKAGE = 1e-9  # α/β
 

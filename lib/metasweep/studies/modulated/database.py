@@ -15,9 +15,7 @@ from metasweep.synthesis.ellipses import negative_inverse
 
 _ELLIPSE = ("a", "b", "rotation", "entry")
 VARIABLES = {
-    "kx": Variable(
-        "rad/m", "wavenumber at which the sheet is taken; blank for each cell's own", optional=True
-    ),
+    "kx": Variable("rad/m", "wavenumber at which the sheet is taken; blank for each cell's own", optional=True),
     "size": Variable("m", "radius of a disk, width of a square or strip, or the imported size", ("sample",)),
     "sheet_susceptance": Variable("S", "Y/j of the sheet", ("sample",)),
     "sheet_impedance": Variable("ohm", "penetrable impedance", ("sample",)),

@@ -34,9 +34,7 @@ def _cells(study: Results) -> pd.DataFrame:
     columns = {name: np.repeat(study.column(name), count) for name in study.swept}
     columns["cell_number"] = np.tile(np.arange(count), data["status"].size)
     columns |= {name: data[name].values.ravel() for name in _COLUMNS if name in data}
-    currents = (
-        {"model": data["current_model"] * data.get("current_scale", 1)} if "current_model" in data else {}
-    )
+    currents = {"model": data["current_model"] * data.get("current_scale", 1)} if "current_model" in data else {}
     currents |= {"fullwave": data["current_fullwave"]} if "current_fullwave" in data else {}
     for source, current in currents.items():
         for component in "xy":

@@ -15,9 +15,7 @@ from metasweep.studies.records import Record, Variable
 
 VARIABLES = {
     **modes.mode_variables("fullwave", "the full wave"),
-    "kx_uncertainty": Variable(
-        "rad/m", "estimated numerical error of the full wave; blank for the minimal basis"
-    ),
+    "kx_uncertainty": Variable("rad/m", "estimated numerical error of the full wave; blank for the minimal basis"),
     "basis_order": Variable("1", "of each cell's basis; 0 is the minimal one", ("cell",)),
     "coefficients": Variable("A m", "of each patch's basis functions", ("cell", "function")),
 }

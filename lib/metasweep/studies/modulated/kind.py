@@ -90,14 +90,10 @@ class Modulated(StudySettings):
             0.001 * max(1, profile.cells / 16) ** 2,
         )
         default = fullwave or self.layout is not None or cell.get("basis") is None
-        if not (
-            fullwave or self.layout or (default if self.solver.synthesis is None else self.solver.synthesis)
-        ):
+        if not (fullwave or self.layout or (default if self.solver.synthesis is None else self.solver.synthesis)):
             return [model]
 
-        table_cost, cell_cost = (
-            cost / (5 if self.solver.basis == "minimal" else 1) for cost in _COST[cell["shape"]]
-        )
+        table_cost, cell_cost = (cost / (5 if self.solver.basis == "minimal" else 1) for cost in _COST[cell["shape"]])
         # The IIBC's scalar database takes each cell at its own surface wave, and an imported one has no choice.
         at_the_mean = "imported" not in cell and (profile.model == "pibc" or cell["shape"] == "ellipse")
         wave = {"model": profile.model, "mean": _entries(profile.mean)[0]} if at_the_mean else None
@@ -148,18 +144,19 @@ class Modulated(StudySettings):
                 "profile.mean: an opaque surface (iibc) guides a TM wave only if it is positive, such as 0.8 eta"
             )
         if cell["shape"] != "ellipse" and any(isinstance(value, tuple) for value in vars(profile).values()):
-            raise ValueError(
-                "cell.shape: a tensor profile, with three values (ee, eh, hh), needs shape: ellipse"
-            )
+            raise ValueError("cell.shape: a tensor profile, with three values (ee, eh, hh), needs shape: ellipse")
 
     def notes(self) -> list[str]:
         notes = self.cell.notes()
+        if self.substrate.loss_tangent:
+            notes.append(
+                "The model's sheet is lossless, so its α holds the slab's loss for the smooth field only. The full "
+                "wave adds the loss in the gaps between patches, which can be as large again."
+            )
         if self.design_frequency:
             notes.append("The board is designed at design_frequency, and is the same at every frequency.")
         if self.fabrication.model_fields_set:
-            notes.append(
-                "The full wave solves the board as built; the homogenized model keeps the design's values."
-            )
+            notes.append("The full wave solves the board as built; the homogenized model keeps the design's values.")
         return notes
 
 

@@ -24,12 +24,8 @@ def mode_variables(suffix: str, by: str) -> Mapping[str, Variable]:
         f"beam_deg_{suffix}": Variable("deg", f"first beam from the normal, by {by}"),
         f"second_beam_deg_{suffix}": Variable("deg", f"second beam, by {by}", optional=True),
         f"regime_{suffix}": Variable(TEXT, "leaky, bound or stop band"),
-        f"current_{suffix}": Variable(
-            "A/m", f"current of the patches in each cell, by {by}", ("cell", "component")
-        ),
-        f"harmonics_{suffix}": Variable(
-            "A/m", "Floquet harmonics of that current", ("harmonic", "component")
-        ),
+        f"current_{suffix}": Variable("A/m", f"current of the patches in each cell, by {by}", ("cell", "component")),
+        f"harmonics_{suffix}": Variable("A/m", "Floquet harmonics of that current", ("harmonic", "component")),
     }
 
 

@@ -27,9 +27,7 @@ VARIABLES = {
     "semi_a": Variable("m", "semi-axis a", _CELL),
     "semi_b": Variable("m", "semi-axis b", _CELL),
     "angle": Variable("rad", "from +x to axis a", _CELL),
-    "target_reactance": Variable(
-        "ohm", "the profile at the cell; only xx for a scalar cell", ("cell", "entry")
-    ),
+    "target_reactance": Variable("ohm", "the profile at the cell; only xx for a scalar cell", ("cell", "entry")),
     "cell_reactance": Variable("ohm", "what the chosen cell has in a uniform array", ("cell", "entry")),
     "residual": Variable("1", "|cell − target| / |target|", _CELL),
     "largest_residual": Variable("1", "of the period's cells", optional=True),
@@ -55,9 +53,7 @@ def solve(inputs: Mapping[str, Any], database: Record) -> Record:
     if cell["shape"] != "custom":
         gap = record["narrowest_gap"] = min(require_apart(period_patches(cell["shape"], record), lattice))
         if gap < cell.get("min_gap", 0) * (1 - 1e-9):
-            raise Unreachable(
-                f"unlike neighbours come within {gap * 1e3:.4g} mm of each other, under cell.min_gap"
-            )
+            raise Unreachable(f"unlike neighbours come within {gap * 1e3:.4g} mm of each other, under cell.min_gap")
     if inputs["imported"]:
         record["fullwave_steps"] = "unavailable"
     return record | {
@@ -76,9 +72,7 @@ def _one_size(
     size = database["size"]
     if model == "iibc" and "opaque_impedance" not in database:
         raise Unreachable("these cells guide no TM surface wave, so they have no opaque impedance")
-    susceptance = (
-        database["sheet_susceptance"].real if model == "pibc" else -1 / database["opaque_impedance"].imag
-    )
+    susceptance = database["sheet_susceptance"].real if model == "pibc" else -1 / database["opaque_impedance"].imag
     if imported:
         known = np.isfinite(susceptance)
         realized = realize(target, Curve.through_samples(size[known], susceptance[known]), None)
@@ -96,15 +90,11 @@ def _one_size(
     return {size_name(cell["shape"]): realized.size}, realized.reactance[:, None], realized.doubts
 
 
-def _ellipses(
-    cell: Mapping[str, Any], model: str, target: Array, database: Record
-) -> tuple[Record, Array, list[str]]:
+def _ellipses(cell: Mapping[str, Any], model: str, target: Array, database: Record) -> tuple[Record, Array, list[str]]:
     cells = ellipse_cells(cell, database["kx"])
     if "sheet_tensor" not in database:
         raise Unreachable("no ellipse fits in this cell with this least gap")
-    table = EllipseTable(
-        database["semi_a"], database["angle"], negative_inverse(database["sheet_tensor"] / 1j)
-    )
+    table = EllipseTable(database["semi_a"], database["angle"], negative_inverse(database["sheet_tensor"] / 1j))
     tm, te = slab_below(database["kx"], cells.k, cells.slab).real * (model == "iibc")
     below = np.array([tm, 0, te])
     solved: dict[tuple[float, ...], Any] = {}

@@ -41,9 +41,7 @@ VARIABLES = {
     **{f"reactance_{model}": Variable("1", f"Im Z/η, {model} model", ("gamma",)) for model in MODELS},
     "field_x": Variable("m", "position along the surface", ("field_column",)),
     "field_z": Variable("m", "height above the surface", ("field_row",)),
-    "near_field": Variable(
-        "1", "total Hy, where the source alone gives H0(kr)", ("field_row", "field_column")
-    ),
+    "near_field": Variable("1", "total Hy, where the source alone gives H0(kr)", ("field_row", "field_column")),
 }
 
 

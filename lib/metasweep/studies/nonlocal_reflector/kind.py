@@ -60,15 +60,11 @@ class TargetPattern(Group):
     def inputs(self) -> dict[str, Any]:
         shape = self.shape or ("table" if self.table else None)
         if shape is None:
-            raise ValueError(
-                "target.shape: is missing; choose from flat_top, secant and nulls, or give a table"
-            )
+            raise ValueError("target.shape: is missing; choose from flat_top, secant and nulls, or give a table")
         inputs: dict[str, Any] = {"shape": shape}
         if shape == "table":
             if self.table is None:
-                raise ValueError(
-                    "target.table: is missing; name a CSV file with columns angle [deg] and level"
-                )
+                raise ValueError("target.table: is missing; name a CSV file with columns angle [deg] and level")
             with blaming("target.table"):
                 table: Any = self.table
                 inputs |= table.read(read_target)
@@ -110,9 +106,7 @@ class NonlocalReflector(StudySettings):
         target = self.target.inputs() if self.target else None
         if self.impedance is not None:
             if self.cell is not None and (self.cell.gap, self.cell.inductance) != (None, None):
-                raise ValueError(
-                    "impedance: give either X, A and B or the cell's gap and inductance, not both"
-                )
+                raise ValueError("impedance: give either X, A and B or the cell's gap and inductance, not both")
             return [Task(ANALYSIS, {**scene, "target": target, "triplet": dict(vars(self.impedance))}, 0.1)]
 
         board, cell = self._board_and_cell()
@@ -175,9 +169,7 @@ class NonlocalReflector(StudySettings):
     def _bounds_around(self, board: Board, gap: float, inductance: float) -> Bounds:
         """What the maps of a given cell cover. They are the same for a sweep within the usual bounds."""
         usual = Bounds.of(board, min_gap=min(0.02 * board.period, board.widest_gap / 10))
-        return Bounds(
-            min(usual.min_gap, gap), max(usual.max_gap, gap), 0, max(usual.max_inductance, inductance)
-        )
+        return Bounds(min(usual.min_gap, gap), max(usual.max_gap, gap), 0, max(usual.max_inductance, inductance))
 
 
 def _pinned(bounds: Bounds, cell: Cell) -> Bounds:

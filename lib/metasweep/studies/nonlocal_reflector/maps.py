@@ -15,11 +15,7 @@ _MODELS = ("pade", "appendix")
 VARIABLES = {
     "map_gap": Variable("m", "gap between patches", _GRID[:1]),
     "map_inductance": Variable("H", "load between each via and the ground", _GRID[1:]),
-    **{
-        f"{name}_{model}": Variable("1", f"{name}, {model} model", _GRID)
-        for model in _MODELS
-        for name in "XAB"
-    },
+    **{f"{name}_{model}": Variable("1", f"{name}, {model} model", _GRID) for model in _MODELS for name in "XAB"},
     "has_surface_wave": Variable("1", "1 where the exact impedance binds a surface wave", _GRID),
 }
 
@@ -30,8 +26,6 @@ def solve(inputs: Mapping[str, Any]) -> Record:
     loads = np.linspace(bounds.min_inductance, bounds.max_inductance, 101)
     record: Record = {"map_gap": gaps, "map_inductance": loads}
     for model, form in zip(_MODELS, (board.pade, board.appendix), strict=True):
-        record |= {
-            f"{name}_{model}": map_ for name, map_ in zip("XAB", form(gaps[:, None], loads), strict=True)
-        }
+        record |= {f"{name}_{model}": map_ for name, map_ in zip("XAB", form(gaps[:, None], loads), strict=True)}
     positive = resonance(board, gaps[:, None, None], loads[:, None], decay_rates(board, 200)) > 0
     return record | {"has_surface_wave": (positive.any(axis=-1) & ~positive.all(axis=-1)).astype(float)}

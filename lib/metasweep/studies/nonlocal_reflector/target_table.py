@@ -24,9 +24,7 @@ def read_target(path: Path) -> dict[str, list[float]]:
     table = replace(table, columns=columns)
     angles, levels = table.quantities(name), table.quantities("level")
     if any(unit != "rad" and (unit or abs(value) > math.pi / 2 + 1e-3) for value, unit in angles):
-        raise ValueError(
-            f"{path}: column {name!r} must hold angles, bare ones in radians; head it {name} [deg]"
-        )
+        raise ValueError(f"{path}: column {name!r} must hold angles, bare ones in radians; head it {name} [deg]")
     if any(unit for _, unit in levels):
         raise ValueError(f"{path}: column 'level' must hold plain numbers, or be headed level [dB]")
     amplitudes = [value for value, _ in levels]

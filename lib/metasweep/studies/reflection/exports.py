@@ -23,9 +23,7 @@ _COMMENTS = [
 def export(study: Results, folder: Path) -> list[str]:
     # Frequency makes a curve only along an axis that it has to itself.
     along = [axis["dimension"] for axis in study.inputs["sweep"] if axis["settings"] == ["frequency"]]
-    curves = list(
-        itertools.islice(study.parts(tuple(dim for dim in study.dims if dim not in along)), _MOST_CURVES + 1)
-    )
+    curves = list(itertools.islice(study.parts(tuple(dim for dim in study.dims if dim not in along)), _MOST_CURVES + 1))
     notes = []
     rows = [row for curve in curves[:_MOST_CURVES] for row in _resonances(curve)] if along else []
     if rows:
@@ -34,9 +32,7 @@ def export(study: Results, folder: Path) -> list[str]:
     wanted = [curve for curve in curves if curve.setting("touchstone")]
     for number, curve in enumerate(wanted[:MOST_EXPORTED]):
         _write_touchstone(curve, folder / "touchstone" / f"{number:03d}.s2p")
-    return notes + [f"Only the first {MOST_EXPORTED} curves have Touchstone files."] * (
-        len(wanted) > MOST_EXPORTED
-    )
+    return notes + [f"Only the first {MOST_EXPORTED} curves have Touchstone files."] * (len(wanted) > MOST_EXPORTED)
 
 
 def _fixed(curve: Results) -> dict[str, Any]:
@@ -66,9 +62,7 @@ def _write_touchstone(curve: Results, path: Path) -> None:
         return
     matrix = as_power_waves(curve[f"reflection_{method}"].reshape(-1, 2, 2), curve.setting("incidence.theta"))
     frequency = (
-        curve.column("frequency")
-        if "frequency" in curve.data.coords
-        else np.array([curve.setting("frequency")])
+        curve.column("frequency") if "frequency" in curve.data.coords else np.array([curve.setting("frequency")])
     )
     order = [index for index in np.argsort(frequency) if np.isfinite(matrix[index]).all()]
     units = curve.inputs["units"]
@@ -79,6 +73,4 @@ def _write_touchstone(curve: Results, path: Path) -> None:
         for name, value in _fixed(curve).items()
     }
     path.parent.mkdir(exist_ok=True)
-    write_touchstone(
-        path, frequency[order], matrix[order], ETA, parameters, [f"metasweep, {method}.", *_COMMENTS]
-    )
+    write_touchstone(path, frequency[order], matrix[order], ETA, parameters, [f"metasweep, {method}.", *_COMMENTS])

@@ -32,14 +32,10 @@ VARIABLES = {
         },
         f"cross_{method}": Variable("1", f"root of the share of TM power that is reflected as TE, by {by}"),
         f"reflection_{method}": Variable("1", f"of tangential E at the patches, by {by}", _MATRIX),
-        f"transmission_{method}": Variable(
-            "1", f"of tangential E to the slab's lower face, by {by}", _MATRIX
-        ),
+        f"transmission_{method}": Variable("1", f"of tangential E to the slab's lower face, by {by}", _MATRIX),
     }.items()
 } | {
-    "reflection_error": Variable(
-        "1", "largest |analytic − full wave| of the chosen polarization's reflection"
-    ),
+    "reflection_error": Variable("1", "largest |analytic − full wave| of the chosen polarization's reflection"),
     "reactance_error": Variable("1", "largest |analytic − full wave| / full wave of its sheet reactance"),
     "reactance_uncertainty": Variable("1", "estimated relative error of the full wave's sheet"),
     "grating_lobes": Variable("1", "harmonics that propagate besides the specular one"),
@@ -59,9 +55,7 @@ def solve(inputs: Mapping[str, Any]) -> Record:
     problem = (patch, lattice, slab, k, theta, phi)
     solved = {}
     if has_analytic_model(cell):
-        solved["analytic"] = plane_wave.analytic_scattering(
-            *problem, polarization, holes=cell["shape"] == "mesh"
-        )
+        solved["analytic"] = plane_wave.analytic_scattering(*problem, polarization, holes=cell["shape"] == "mesh")
     if basis is not None:
         solved["fullwave"] = plane_wave.fullwave_scattering(*problem, basis, holes=cell["shape"] == "mesh")
 

@@ -51,9 +51,7 @@ class Antenna:
     corrected: list[Design]
 
 
-def design_antenna(
-    spec: Specification, curve_at: Callable[[float], Curve], cells: SolvedCells | None
-) -> Antenna:
+def design_antenna(spec: Specification, curve_at: Callable[[float], Curve], cells: SolvedCells | None) -> Antenna:
     """Prefers one beam, and then the most cells a period, which sample the profile best.
 
     `curve_at(β)` is the cell's database at that wavenumber.
@@ -79,9 +77,7 @@ def design_antenna(
             refused.append((attempt, error))
     if not refused:
         raise Unreachable(_beams_in_reach(spec, curve_at(min(spec.beta(counts[0]), slowest, 1.2 * spec.k))))
-    raise Unreachable(
-        max((attempt.limit(error) for attempt, error in refused[:4]), key=lambda limit: limit[0])[1]
-    )
+    raise Unreachable(max((attempt.limit(error) for attempt, error in refused[:4]), key=lambda limit: limit[0])[1])
 
 
 class _Attempt:
@@ -119,8 +115,8 @@ class _Attempt:
         need = f"it needs α up to {self.needed:.3g} Np/m" if math.isfinite(self.needed) else str(error)
         message = (
             f"aperture.radiated: {self.spec.radiated:g} cannot be met, as {need}. With {self.designer.count} cells a "
-            f"period, this cell and min_gap reach α = {low:.3g} Np/m, which radiates {math.floor(fraction * 100) / 100:g} "
-            "of the power. Lower it, lengthen the aperture or allow a smaller gap"
+            f"period, this cell and min_gap reach α = {low:.3g} Np/m, which radiates "
+            f"{math.floor(fraction * 100) / 100:g} of the power. Lower it, lengthen the aperture or allow a smaller gap"
         )
         if abs(self.spec.beam) < math.radians(3):
             message += "; or move the beam off broadside, where the open stop band suppresses leakage"
@@ -134,18 +130,11 @@ def _beams_in_reach(spec: Specification, curve: Curve) -> str:
         first, last = ((beta - 2 * math.pi / (count * spec.dx)) / spec.k for beta in (low, high))
         if first < 1 and last > -1:
             angles = np.degrees(np.arcsin(np.clip([first, last], -1, 1)))
-            spans.append(
-                (abs(np.clip(math.degrees(spec.beam), *angles) - math.degrees(spec.beam)), count, *angles)
-            )
+            spans.append((abs(np.clip(math.degrees(spec.beam), *angles) - math.degrees(spec.beam)), count, *angles))
     nearest = [
-        f"{first:.1f}° to {last:.1f}° with {count} cells a period"
-        for _, count, first, last in sorted(spans)[:3]
+        f"{first:.1f}° to {last:.1f}° with {count} cells a period" for _, count, first, last in sorted(spans)[:3]
     ]
-    reach = (
-        f"it reaches {'; '.join(nearest)}, less some room for the modulation"
-        if nearest
-        else "it reaches no beam"
-    )
+    reach = f"it reaches {'; '.join(nearest)}, less some room for the modulation" if nearest else "it reaches no beam"
     return (
         f"beam: {math.degrees(spec.beam):.4g}° is out of this cell's reach. Its sheet reactance is {curve.reach()}, so "
         f"{reach}. Change the beam, cell.period, cell.min_gap or the substrate"

@@ -29,9 +29,7 @@ class Aperture:
             if leak and np.abs(field).sum() > 0:
                 # A TM harmonic radiates |E|²/cos θ, and together they carry off 2α of the guided power.
                 amplitude = guided * field * math.sqrt(2 * leak / (np.abs(field) ** 2 / cosine).sum())
-                pieces += [
-                    (*piece, number * period) for piece in zip(amplitude, harmonics.kx[fast], strict=True)
-                ]
+                pieces += [(*piece, number * period) for piece in zip(amplitude, harmonics.kx[fast], strict=True)]
                 self.radiated -= abs(guided) ** 2 * math.expm1(-2 * mode.alpha * period) * leak / mode.alpha
             guided *= np.exp(-1j * mode.kx * period)
         self.left_over = abs(guided) ** 2
@@ -40,6 +38,4 @@ class Aperture:
     def pattern(self, theta: Array) -> Array:
         along = self.k * np.sin(theta)[:, None]
         exponent = 1j * (along - self.kx) * self.period
-        return (
-            (np.exp(1j * along * self.start) * np.expm1(exponent) / exponent) @ self.amplitude * self.period
-        )
+        return (np.exp(1j * along * self.start) * np.expm1(exponent) / exponent) @ self.amplitude * self.period

@@ -4,7 +4,6 @@ The unknowns are the susceptance B = −1/mean and the square of the modulation 
 nearly linear.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -70,9 +69,7 @@ class PeriodDesigner:
         if self.cells is None:
             return self.model(unknowns, k)
         patches = tuple(map(self.cells.family.patch, self.sizes(unknowns).tolist()))
-        return modes.solve_mode(
-            patches, self.cells.lattice, self.slab, k or self.k, self.cells.basis or "converged"
-        )
+        return modes.solve_mode(patches, self.cells.lattice, self.slab, k or self.k, self.cells.basis or "converged")
 
     def sizes(self, unknowns: Array) -> Array:
         sizes = self.curve.size_for(unknowns[0] / (1 + np.sqrt(unknowns[1]) * self._cosines))
@@ -91,9 +88,7 @@ class PeriodDesigner:
                 return unknowns, jacobian
             step = -np.linalg.solve(jacobian, miss)
             step /= max(1, abs(step[0] / unknowns[0]) / 0.15, step[1] / 0.06)
-            unknowns = np.array(
-                [unknowns[0] + step[0], np.clip(unknowns[1] + step[1], unknowns[1] / 50, _DEEPEST**2)]
-            )
+            unknowns = np.array([unknowns[0] + step[0], np.clip(unknowns[1] + step[1], unknowns[1] / 50, _DEEPEST**2)])
         raise Unreachable("no sinusoidal profile has this β and α")
 
     def fits(self, unknowns: Array) -> bool:
@@ -110,20 +105,14 @@ class PeriodDesigner:
             if plain is None:
                 raise Unreachable("the profile leaves the range of the cell")
             return plain, plain, np.ones(2)
-        known = plain and (start, _miss(plain.mode, target))
-        first = (
-            start * hint
-            if hint is not None
-            else start - np.linalg.solve(jacobian, known[1])
-            if known
-            else start
-        )
-        corrected = self._correct(self.best_known, target, first, jacobian, known)
+        known = (start, _miss(plain.mode, target)) if plain else None
+        newton = start - np.linalg.solve(jacobian, known[1]) if known else start
+        first = newton if hint is None else start * hint
+        corrected = self._correct(target, first, jacobian, known)
         return plain, corrected, corrected.unknowns / start
 
     def _correct(
         self,
-        solve: Callable[[Array], Mode],
         target: complex,
         unknowns: Array,
         jacobian: Array,
@@ -137,7 +126,7 @@ class PeriodDesigner:
             blocked += clipped
             if blocked > 3:
                 raise Unreachable("the profile leaves the range of the cell")
-            mode = solve(unknowns)
+            mode = self.best_known(unknowns)
             miss = _miss(mode, target)
             if _on_target(miss, target, 1):
                 return Design(unknowns, self.sizes(unknowns), mode)
@@ -146,15 +135,11 @@ class PeriodDesigner:
                 # Below this the change would be that of a basis order, not of the design.
                 if np.linalg.norm(step * scale) > 5 * BETA_TOLERANCE:
                     weighted = step * scale**2
-                    jacobian = jacobian + np.outer(miss - known[1] - jacobian @ step, weighted) / (
-                        weighted @ step
-                    )
+                    jacobian = jacobian + np.outer(miss - known[1] - jacobian @ step, weighted) / (weighted @ step)
             known = unknowns, miss
             step = -np.linalg.solve(jacobian, miss)
             step /= max(1, abs(step[0] / unknowns[0]) / 0.15)
-            unknowns = np.array(
-                [unknowns[0] + step[0], np.clip(unknowns[1] + step[1], unknowns[1] / 4, _DEEPEST**2)]
-            )
+            unknowns = np.array([unknowns[0] + step[0], np.clip(unknowns[1] + step[1], unknowns[1] / 4, _DEEPEST**2)])
         raise SolveError("the correction did not settle")
 
     def _within_reach(self, unknowns: Array) -> tuple[Array, bool]:
@@ -180,6 +165,4 @@ def _miss(mode: Mode, target: complex) -> Array:
 
 
 def _on_target(miss: Array, target: complex, share: float) -> bool:
-    return bool(
-        abs(miss[0]) < share * BETA_TOLERANCE and abs(miss[1]) < share * alpha_tolerance(-target.imag)
-    )
+    return bool(abs(miss[0]) < share * BETA_TOLERANCE and abs(miss[1]) < share * alpha_tolerance(-target.imag))

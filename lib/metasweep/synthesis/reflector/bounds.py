@@ -35,9 +35,7 @@ class Bounds:
             1e-9 * (10e9 / board.frequency) if max_inductance is None else max_inductance,
         )
         if bounds.max_gap >= board.widest_gap:
-            raise ValueError(
-                f"max_gap must be less than {board.widest_gap:g} m for the patch to cover its via"
-            )
+            raise ValueError(f"max_gap must be less than {board.widest_gap:g} m for the patch to cover its via")
         return bounds
 
     def __post_init__(self) -> None:
@@ -45,9 +43,7 @@ class Bounds:
             raise ValueError(f"min_gap is {self.min_gap:g} m, which exceeds max_gap, {self.max_gap:g} m")
         least = require_positive("min_inductance", self.min_inductance, or_zero=True)
         if least > require_positive("max_inductance", self.max_inductance, or_zero=True):
-            raise ValueError(
-                f"min_inductance is {least:g} H, which exceeds max_inductance, {self.max_inductance:g} H"
-            )
+            raise ValueError(f"min_inductance is {least:g} H, which exceeds max_inductance, {self.max_inductance:g} H")
 
     def gap(self, position: NDArray) -> NDArray:
         """Gaps for positions from 0 to 1, in equal ratios: the grid's susceptance is logarithmic."""

@@ -14,9 +14,7 @@ from metasweep.synthesis.reflector.objective import FORBIDDEN, pattern_cost, sea
 from metasweep.synthesis.reflector.targets import Target
 
 
-def direct_search(
-    board: Board, height: float, target: Target, bounds: Bounds | None = None, seed: int = 0
-) -> Mushroom:
+def direct_search(board: Board, height: float, target: Target, bounds: Bounds | None = None, seed: int = 0) -> Mushroom:
     """The buildable cell with no surface wave whose exact impedance comes closest to the target."""
     phase_height = board.k * require_positive("height", height)
     limits, lossless, rates = bounds or Bounds.of(board), board.lossless(), decay_rates(board, 200)

@@ -64,9 +64,7 @@ def tabulated(theta: ArrayLike, level: ArrayLike) -> Target:
     order = np.argsort(theta, kind="stable")
     theta, level = theta[order], level[order] / max(1.0, level.max())
     right, left = (
-        np.where(
-            (side >= theta[0] - SLACK) & (side <= theta[-1] + SLACK), np.interp(side, theta, level), np.nan
-        )
+        np.where((side >= theta[0] - SLACK) & (side <= theta[-1] + SLACK), np.interp(side, theta, level), np.nan)
         for side in (EVERY_DEGREE, -EVERY_DEGREE)
     )
     if (np.abs(right - left) > 0.01).any():

@@ -17,7 +17,7 @@ class Beam(NamedTuple):
 
 
 def main_beam(pattern: Pattern, wavelengths: float) -> Beam:
-    """The strongest direction above the strip, for a radiator that is `wavelengths` across.
+    """The strongest direction above the surface, for a radiator that is `wavelengths` across.
 
     Of two equal beams, the one toward +x is taken. The width of a beam near endfire is followed past 90°.
     """
@@ -35,9 +35,7 @@ def main_beam(pattern: Pattern, wavelengths: float) -> Beam:
     for crest in theta[crests]:
         bounds = max(crest - step, -math.pi / 2), min(crest + step, math.pi / 2)
         found = minimize_scalar(lambda t: -level(t), bounds=bounds, options={"xatol": 1e-9})
-        peaks.append(
-            (found.x, -found.fun) if -found.fun > level(crest) * (1 + 1e-12) else (crest, level(crest))
-        )
+        peaks.append((found.x, -found.fun) if -found.fun > level(crest) * (1 + 1e-12) else (crest, level(crest)))
     top = max(height for _, height in peaks)
     angle = max(at for at, height in peaks if height > top * (1 - 1e-6))
     lower, upper = (_half_power(level, angle, top, side * step) for side in (-1, 1))

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from metasweep.homogenized.finite_strip.beams import (
+from metasweep.media.beams import (
     first_radiating,
     leaky_wave_pattern,
     main_beam,

@@ -1,0 +1,25 @@
+# What the workshop does to a design. Only the full wave sees the `fabrication` settings.
+title: Etching and substrate tolerances
+
+studies:
+  etch:                          # one tolerance at a time
+    kind: modulated
+    title: Over-etching of every edge
+    frequency: 26 GHz
+    substrate: &substrate {eps_r: 9.8, thickness: 0.508 mm}
+    cell: &cell {shape: disk, period: 1.25 mm}
+    profile: &profile {model: pibc, mean: -200 ohm, index: 0.3, cells: 8}
+    sweep:
+      fabrication.etch: {from: -15 um, to: 15 um, steps: 13}
+    show: {fabrication.etch: 0 um}
+
+  boards:                        # all at once, from a list of sampled boards
+    kind: modulated
+    title: 100 boards
+    frequency: 26 GHz
+    substrate: *substrate
+    cell: *cell
+    profile: *profile
+    sweep:
+      # Normal samples, with standard deviations of 5 µm, 0.1 and 5 µm.
+      points: boards.csv

@@ -1,0 +1,92 @@
+"""Kills, interrupts, full disks and second runs."""
+
+import contextlib
+import os
+import resource
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from cases import MODULATED
+from running import metasweep, rules_run, table, write_config
+
+CONFIG = "figures: {dpi: 50}\nstudies:\n  a:" + MODULATED + "    solver: {basis: minimal}\n"
+
+
+@contextlib.contextmanager
+def running_until(config, pattern):
+    command = [sys.executable, "-m", "metasweep", "run", config, "--cores", "1"]
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    # A shell that starts the tests in the background has Ctrl-C ignored, which a child would inherit.
+    with subprocess.Popen(
+        command, start_new_session=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), **quiet
+    ) as process:
+        try:
+            while not any(config.parent.glob(pattern)):
+                assert process.poll() is None
+                time.sleep(0.02)
+            yield process
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+@pytest.mark.parametrize("how", ["kill all", "kill the parent", "ctrl-c"])
+def test_a_stopped_run_resumes_and_keeps_its_work(tmp_path, how):
+    config = write_config(tmp_path, CONFIG)
+    with running_until(config, "results/logs/fullwave/*.log") as process:
+        if how == "kill the parent":
+            process.kill()
+        else:
+            os.killpg(process.pid, signal.SIGKILL if how == "kill all" else signal.SIGINT)
+        assert process.wait() != 0
+        assert not (tmp_path / "results/index.html").exists()
+        resumed = rules_run(metasweep("run", config))
+    assert not {"database", "synthesis"} & set(resumed)
+    assert "report" in resumed
+    assert table(tmp_path / "results", "a")["beta_fullwave"][0] == pytest.approx(671.95, abs=0.01)
+
+
+def test_a_second_run_is_refused(tmp_path):
+    config = write_config(tmp_path, CONFIG)
+    with running_until(config, "results/.store/plan.json") as process:
+        process.send_signal(signal.SIGSTOP)
+        for command in ("run", "prune"):
+            refused = metasweep(command, config)
+            assert refused.returncode == 2
+            assert f"another run is using {tmp_path.resolve() / 'results'} (process {process.pid}" in refused.stderr
+
+
+def test_a_write_that_fails_leaves_nothing_half_made(tmp_path):
+    """A limit on the size of files stands in for a full disk."""
+    config = write_config(tmp_path, CONFIG + "    sweep: {profile.index: {from: 0, to: 0.3, steps: 60}}\n")
+    stopped = metasweep("run", config, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000)))
+    assert stopped.returncode != 0
+    assert "Finished work is kept" in stopped.stderr
+    assert not (tmp_path / "results/a/data.nc").exists()
+    assert "database" not in rules_run(metasweep("run", config))
+    assert (table(tmp_path / "results", "a")["status"] == "ok").sum() == 60
+
+
+def test_a_bad_config_stops_before_any_job_and_loses_nothing(tmp_path):
+    config = write_config(tmp_path, CONFIG.replace("26 GHz", "26"))
+    for command in ("check", "run", "prune"):
+        refused = metasweep(command, config)
+        assert refused.returncode == 2
+        assert refused.stderr.startswith("error: studies.a.frequency: ")
+        assert refused.stderr.count("\n") == 1
+    assert metasweep("init", tmp_path).returncode == 2
+    assert [path.name for path in tmp_path.iterdir()] == ["config.yaml"]
+    assert "frequency: 26\n" in config.read_text()
+
+
+def test_the_run_ends_with_a_count_of_failed_points(tmp_path):
+    config = write_config(tmp_path, CONFIG + "    sweep: {profile.index: [0.1, 0.7]}\n")
+    finished = metasweep("run", config)
+    assert finished.returncode == 0
+    assert finished.stdout.splitlines()[-1].startswith("2 points: 1 failed")
+    assert "asks for -60 Ω" in finished.stdout
+    assert len(list(tmp_path.glob("results/logs/*/*.log"))) == sum(rules_run(finished).values())

@@ -1,0 +1,59 @@
+"""The configs and the wheel that we ship."""
+
+import os
+import re
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from metasweep.pipeline.planner import Planner
+from metasweep.pipeline.store import Store
+from metasweep.studies.registry import KINDS, kind_named
+from metasweep.studies.schema import settings_of
+from running import metasweep, plan, table
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.mark.parametrize(
+    "config", [ROOT / "config.yaml", *sorted(ROOT.glob("examples/*/config.yaml"))], ids=lambda path: path.parent.name
+)
+def test_every_point_of_a_shipped_config_is_valid(config, tmp_path):
+    outlines = Planner(config, Store(tmp_path)).outlines.values()
+    assert outlines
+    assert not any(outline["failures"] for outline in outlines)
+
+
+def test_the_starters_antenna_is_valid_once_uncommented(tmp_path):
+    starter = (ROOT / "workflow/starter.yaml").read_text(encoding="utf-8")
+    assert plan(tmp_path, re.sub(r"(?m)^  # (?=antenna|  )", "  ", starter)).plan.studies == ["pibc", "antenna"]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_setting_is_documented(kind):
+    docs = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("docs/*.md"))
+    for name, member in settings_of(kind_named(kind).settings).items():
+        word = name.rpartition(".")[2]
+        assert isinstance(member, type) or word in ("ee", "eh", "hh") or re.search(rf"[`.]{word}[`:]", docs), name
+
+
+def test_a_wheel_runs_outside_the_checkout(tmp_path):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+    outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
+    where = subprocess.run(
+        [sys.executable, "-c", "import metasweep.cli as c; print(c.WORKFLOW)"],
+        capture_output=True,
+        text=True,
+        check=True,
+        **outside,
+    )
+    assert where.stdout.startswith(str(tmp_path))
+    assert metasweep("init", "new study", **outside).returncode == 0
+    finished = metasweep("run", "new study/config.yaml", **outside)
+    assert finished.returncode == 0, finished.stderr
+    assert list(table(tmp_path / "new study/results", "pibc")["status"]) == ["ok"] * 11
