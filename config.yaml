@@ -132,3 +132,14 @@ studies:
     target: {angles: [20 deg]}                              # of the nulls; the flat top spans ±60°, the secant ±40°
     sweep:
       target.shape: [flat_top, secant, nulls]
+
+  # ---- From a beam to a board ------------------------------------------------------------------
+
+  antenna:
+    kind: antenna
+    title: A leaky-wave antenna, corrected on the full wave
+    frequency: 26 GHz
+    substrate: *alumina
+    cell: {shape: disk, period: 1.25 mm, min_gap: 0.05 mm}
+    beam: -20 deg
+    aperture: {length: 200 mm, width: 30 mm, taper: cosine, radiated: 0.9}

@@ -1,5 +1,6 @@
 """`python -m metasweep.pipeline.job JOB LOG`: run one job of the saved plan, from the config's folder."""
 
+import gc
 import logging
 import os
 import sys
@@ -34,6 +35,8 @@ def main(name: str, log_path: str) -> int:
     # One thread, so that the last digit of a result does not depend on the number of cores.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ[variable] = "1"
+    # Most jobs spend longer importing than solving, and collecting garbage meanwhile finds none.
+    gc.set_threshold(200_000)
     logging.raiseExceptions = False
     started = time.monotonic()
     try:
@@ -57,4 +60,6 @@ def main(name: str, log_path: str) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    status = main(*sys.argv[1:])
+    logging.shutdown()
+    os._exit(status)  # every file is closed, and unloading the libraries would take another 0.2 s
