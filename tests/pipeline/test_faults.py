@@ -11,7 +11,8 @@ import time
 import pytest
 
 from cases import MODULATED
-from running import metasweep, rules_run, table, write_config
+from metasweep.pipeline import stage_job
+from running import metasweep, rules_run, run_here, table, write_config
 
 CONFIG = "figures: {dpi: 50}\nstudies:\n  a:" + MODULATED + "    solver: {basis: minimal}\n"
 
@@ -90,3 +91,10 @@ def test_the_run_ends_with_a_count_of_failed_points(tmp_path):
     assert finished.stdout.splitlines()[-1].startswith("2 points: 1 failed")
     assert "asks for -60 Ω" in finished.stdout
     assert len(list(tmp_path.glob("results/logs/*/*.log"))) == sum(rules_run(finished).values())
+
+
+def test_a_job_refuses_code_that_changed_after_planning(tmp_path, monkeypatch):
+    monkeypatch.setattr(stage_job, "stage_digest", lambda module: "edited")
+    with pytest.raises(OSError, match="not what the run was planned with"):
+        run_here(tmp_path, CONFIG)
+    assert not list(tmp_path.rglob("*.nc"))

@@ -7,7 +7,6 @@ import xarray as xr
 import metasweep as ms
 import outside_data as outside
 from metasweep.errors import UserError
-from metasweep.media.scattering import scatter
 from running import plan, run_here, table
 
 K = 2 * np.pi * 10e9 / 299_792_458
@@ -40,12 +39,9 @@ def database_of(results):
 def test_an_hfss_sweep_drives_a_modulated_study(tmp_path):
     write_hfss(tmp_path)
     results = run_here(tmp_path, STUDY)
-    gap, susceptance = database_of(results)
-    phases = [
-        np.degrees(np.angle(scatter(value * np.eye(2), outside.STRIP_SLAB, K, 0)[0][0, 0])) for value in susceptance
-    ]
-    assert phases == pytest.approx(outside.HFSS[1], abs=1e-4)
-    assert gap == pytest.approx(outside.HFSS[0] * 1e-6)
+    database = xr.load_dataset(results / "a/database.nc").isel(database=0)
+    assert np.degrees(database["reflection_phase"].values) == pytest.approx(outside.HFSS[1], abs=1e-4)
+    assert database["size"].values == pytest.approx(outside.HFSS[0] * 1e-6)
     (row,) = table(results, "a").to_dict("records")
     assert (row["status"], row["fullwave_steps"]) == ("ok", "unavailable")
     # Patel and Grbic's own gaps for 1.2η ± 20% are about 0.5 and 1.4 mm.

@@ -26,14 +26,14 @@ def figures(study: Results) -> Iterator[Picture | None]:
         Panel("Δβ / k", both("beta", data["beta_unmodulated"], k)),
         Panel("α / k", both("alpha", scale=k)),
     ]
-    # Against the index alone the beam hardly moves; against anything else it is the point of the sweep.
-    if set(study.swept) - {"profile.index", "solver.basis"}:
-        panels.append(Panel("Beam angle (°)", both("beam_deg")))
-    else:
-        beams = [Panel("β / k", both("beta", scale=k)), Panel("Beam angle (°)", both("beam_deg"))]
-        yield sweep_picture(study, "beam", "Phase constant, and the beam's angle from the normal.", beams)
+    # Against the index alone the beam hardly moves, so it gets a figure of its own.
+    by_index = not set(study.swept) - {"profile.index", "solver.basis"}
+    beam = Panel("Beam angle (°)", both("beam_deg"))
     caption = "The mode's shift Δβ from the unmodulated surface wave, and its attenuation α; k is that of free space."
-    yield sweep_picture(study, "dispersion", caption, panels)
+    yield sweep_picture(study, "dispersion", caption, panels if by_index else [*panels, beam])
+    if by_index:
+        caption = "Phase constant, and the beam's angle from the normal."
+        yield sweep_picture(study, "beam", caption, [Panel("β / k", both("beta", scale=k)), beam])
     errors = [
         Panel(
             f"Error of {symbol} (%)",

@@ -43,6 +43,10 @@ def code_digest(*modules: str) -> str:
     return digest([sources, libraries])
 
 
+def stage_digest(module: str) -> str:
+    return code_digest(module, "metasweep.studies.runner")
+
+
 def files_digest(paths: Iterable[Path]) -> str:
     """Of files, and of the files in folders."""
     contents = []

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from metasweep import __version__
-from metasweep.pipeline.fingerprint import PACKAGE, code_digest, digest, files_digest, installation_digest
+from metasweep.pipeline.fingerprint import PACKAGE, code_digest, digest, files_digest, installation_digest, stage_digest
 from metasweep.pipeline.plan import REPORT, Job, Plan
 from metasweep.pipeline.store import Store, checksum
 from metasweep.studies.config import Config, Study, load_config
@@ -71,7 +71,7 @@ class Planner:
         if last is task:
             return key
         spec = {"inputs": task.inputs, "needs": {need.stage.name: self.register(need) for need in task.needs}}
-        key = digest([name, code_digest(task.stage.module, "metasweep.studies.runner"), spec])
+        key = digest([name, stage_digest(task.stage.module), spec])
         self.work.setdefault(name, _StageWork(task.stage)).tasks.setdefault(key, (spec, task.seconds, task.memory_mb))
         self._recent[name] = task, key
         return key
@@ -95,8 +95,10 @@ class Planner:
             job = f"{work.stage.name}/{digest(keys)}"
             work.homes |= dict.fromkeys(keys, job)
             self.jobs[job] = _job(job, [work.tasks[key] for key in keys])
+            module = work.stage.module
             self.specs[job] = {
-                "module": work.stage.module,
+                "module": module,
+                "code": stage_digest(module),
                 "tasks": {key: work.tasks[key][0] for key in keys},
             }
 

@@ -10,6 +10,7 @@ from typing import Any
 import xarray as xr
 
 from metasweep.files.netcdf import read_dataset, write_dataset
+from metasweep.pipeline.fingerprint import stage_digest
 from metasweep.pipeline.store import Store
 from metasweep.studies.runner import run_stage
 
@@ -17,6 +18,8 @@ _PROGRESS_SECONDS = 10
 
 
 def run(name: str, spec: dict[str, Any], store: Store, bench: Path) -> dict[str, Any]:
+    if stage_digest(spec["module"]) != spec["code"]:
+        raise OSError("its code, or NumPy or SciPy, is not what the run was planned with")
     tasks = spec["tasks"]
     last_shown = time.monotonic()
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from metasweep.homogenized.floquet import slab_below, unmodulated_wave
 from metasweep.media.constants import wavenumber
+from metasweep.media.scattering import scatter
 from metasweep.media.slab import Slab
 from metasweep.studies.cell_database import ellipse_cells, imported_samples, solved_cells
 from metasweep.studies.records import Record, Variable
@@ -21,6 +22,7 @@ VARIABLES = {
     "sheet_impedance": Variable("ohm", "penetrable impedance", ("sample",)),
     "opaque_impedance": Variable("ohm", "impenetrable impedance, from the cell's own TM wave", ("sample",)),
     "surface_wave": Variable("rad/m", "kx of the uniform array's TM wave", ("sample",)),
+    "reflection_phase": Variable("rad", "of an imported cell at its own plane, at normal incidence", ("sample",)),
     "semi_a": Variable("m", "semi-axis a", ("a",)),
     "semi_b": Variable("m", "semi-axis b", ("b",)),
     "angle": Variable("rad", "from +x to axis a", ("rotation",)),
@@ -47,6 +49,7 @@ def solve(inputs: Mapping[str, Any]) -> Record:
 
     if "imported" in inputs:
         size, sheet = imported_samples(inputs)
+        record["reflection_phase"] = np.angle([scatter(value * np.eye(2), slab, k, 0.0)[0][0, 0] for value in sheet])
         own = np.array([wave_of_sheet(value, slab, k) for value in sheet])
     else:
         cells = solved_cells(inputs)
