@@ -57,3 +57,11 @@ def test_a_wheel_runs_outside_the_checkout(tmp_path):
     finished = metasweep("run", "new study/config.yaml", **outside)
     assert finished.returncode == 0, finished.stderr
     assert list(table(tmp_path / "new study/results", "pibc")["status"]) == ["ok"] * 11
+
+
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/grids.md", "docs/impedance-strip.md", "docs/nonlocal-reflector.md"]
+)
+def test_the_first_config_of_a_page_is_valid(page, tmp_path):
+    config = re.search(r"```yaml\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)[1]
+    assert plan(tmp_path, config).plan.studies

@@ -124,7 +124,9 @@ def test_a_list_of_points_may_come_from_any_spreadsheet(tmp_path):
     config = CLEAN + "    sweep: {points: p.csv}\n"
     (tmp_path / "p.csv").write_text("profile.index,cell.period\n0.1,0.00125\n0.25,0.0012\n")
     clean = keys(plan(tmp_path, config))
-    (tmp_path / "p.csv").write_bytes("cell.period [mm];profile.index\r\n1,25;0,1\r\n1,2;0,25\r\n".encode("utf-16"))
+    (tmp_path / "p.csv").write_bytes(
+        "Cell.Period [mm];profile.index;Notes\r\n1,25;0,1;first\r\n1,2;0,25;\r\n".encode("utf-16")
+    )
     assert keys(plan(tmp_path, config)) == clean
 
 

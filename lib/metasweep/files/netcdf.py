@@ -22,8 +22,8 @@ def write_dataset(dataset: xr.Dataset, path: Path) -> None:
     attributes = {"format_version": FORMAT_VERSION, "versions": f"metasweep {__version__}, {libraries}"}
     try:
         xr.Dataset(variables, dataset.coords, dataset.attrs | attributes).to_netcdf(path, engine="netcdf4")
-    except RuntimeError as error:  # how the netCDF library reports a full disk
-        raise OSError(f"cannot write {path.name} ({error}); is the disk full?") from error
+    except (RuntimeError, PermissionError) as error:  # how the netCDF library reports a full disk
+        raise OSError(f"cannot write {path.name} ({getattr(error, 'strerror', error)}); is the disk full?") from error
 
 
 def read_dataset(path: Path) -> xr.Dataset:

@@ -11,6 +11,7 @@ from metasweep.studies.quantities import Context, Count, Parsed, Quantity, locat
 from metasweep.studies.schema import Member, suggest
 
 MOST_POINTS = 250_000
+_NOT_SETTINGS = ("id", "label", "comment", "comments", "note", "notes", "remark", "remarks")
 _RANGE = ("from", "to", "steps", "spacing")
 
 
@@ -131,12 +132,17 @@ def _listed(typed: Any, known: dict[str, Member | None], context: Context, where
             raise ValueError(f"{len(table.rows):,} rows; the limit is {MOST_POINTS:,} points a study")
         values: dict[str, list[Any]] = {}
         for index, column in enumerate(table.columns):
-            if column.name not in known:
-                raise ValueError(f"the column {column.name!r} of {typed} is no setting; {suggest(column.name, known)}")
-            if isinstance(known[column.name], Quantity | Count):
-                values[column.name] = [Parsed(*quantity) for quantity in table.quantities(column.name)]
+            name = column.name if column.name in known else column.name.lower()
+            if name in _NOT_SETTINGS:
+                continue
+            if name not in known or name in values:
+                raise ValueError(f"the column {column.name!r} of {typed} is no new setting; {suggest(name, known)}")
+            if isinstance(known[name], Quantity | Count):
+                values[name] = [Parsed(*quantity) for quantity in table.quantities(column.name)]
             else:
-                values[column.name] = [row[index] for row in table.rows]
+                values[name] = [row[index] for row in table.rows]
+        if not values:
+            raise ValueError(f"no column of {typed} names a setting")
     except ValueError as error:
         raise UserError(f"{where}: {error}") from None
     return Axis(dict(sorted(values.items())), [f"{typed}, line {line}" for line in table.lines])

@@ -1,0 +1,83 @@
+"""Remakes the pictures in docs/images/. Run `make` first; benchmarks/run.py makes its own."""
+
+import shutil
+import sys
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from metasweep.figures.style import COLOURS, new_figure, use_style
+from metasweep.studies.settings import FigureStyle
+
+ROOT = Path(__file__).resolve().parent.parent
+IMAGES, RESULTS = ROOT / "docs/images", ROOT / "results"
+sys.path.insert(0, str(ROOT / "tests"))
+
+import outside_data as outside  # noqa: E402
+
+
+def outside_data() -> None:
+    use_style(FigureStyle().model_dump())
+    figure, axes = new_figure(2, 3, width=2.2, height=1.35)
+    periods, gaps = np.linspace(0.05, 0.95, 10), np.geomspace(60, 2750, 40)
+    panels = [
+        (
+            "Exact strip grating (Weinstein)",
+            "Period / λ",
+            "|Γ|",
+            np.linspace(0.02, 0.98, 40),
+            lambda p: abs(outside.grating_reflection(p)),
+            (periods, [abs(outside.weinstein(p)) for p in periods]),
+        ),
+        (
+            "Dipoles (TICRA Tools)",
+            "Angle of incidence (°)",
+            "|Γ|, TM",
+            np.linspace(0, 70, 20),
+            lambda t: abs(outside.dipole_reflection(t)),
+            (outside.TICRA[0], abs(outside.TICRA[1])),
+        ),
+        (
+            "Squares (Barlevy, Rahmat-Samii)",
+            "Frequency (GHz)",
+            "|Γ|",
+            np.linspace(5, 29.5, 60),
+            outside.square_reflection,
+            outside.BARLEVY,
+        ),
+        ("Strips (HFSS)", "Gap (µm)", "Reflection phase (°)", gaps, outside.strip_phase, outside.HFSS),
+        (
+            "Strips (Patel and Grbic)",
+            "Gap (µm)",
+            "Opaque reactance (Ω)",
+            gaps,
+            outside.strip_reactance,
+            outside.PATEL_GRBIC,
+        ),
+    ]
+    for ax, (title, x_label, y_label, x, ours, theirs) in zip(axes.flat, panels, strict=False):
+        ax.plot(x, [ours(value) for value in x], label="metasweep")
+        ax.plot(*theirs, "o", color=COLOURS[1], fillstyle="none", label="the named source")
+        ax.set(title=title, xlabel=x_label, ylabel=y_label)
+        ax.grid(True)
+    axes[-1, -1].axis("off")
+    axes[-1, -1].legend(*axes[0, 0].get_legend_handles_labels(), loc="center")
+    figure.savefig(IMAGES / "outside-data.png", dpi=150)
+
+
+def overview() -> None:
+    names = ("iibc/figures/dispersion", "pibc/figures/dispersion", "anisotropic/figures/current")
+    pictures = [Image.open(RESULTS / f"{name}.png") for name in names]
+    width, height = pictures[0].size
+    row = Image.new("RGB", (len(pictures) * (width + 30), height), "white")
+    for place, picture in enumerate(pictures):
+        row.paste(picture, (place * (width + 30), (height - picture.height) // 2))
+    row.save(IMAGES / "overview.png", optimize=True)
+
+
+if __name__ == "__main__":
+    outside_data()
+    overview()
+    shutil.copy(RESULTS / "antenna/figures/periods.png", IMAGES / "antenna-periods.png")
+    shutil.copy(RESULTS / "analytic_error/figures/error.png", IMAGES / "analytic-error.png")
