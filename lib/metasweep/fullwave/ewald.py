@@ -113,7 +113,7 @@ class _Grid:
     far_reaching: int  # the first nodes, whose rows couple beyond adjacent cells
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=16)
 def _grid(split: Split, cutoff: float) -> _Grid:
     """Each row is integrated along kx by the trapezoid rule, with a step that keeps aliases out of reach."""
     _, ky, repeats = split.rows(cutoff)

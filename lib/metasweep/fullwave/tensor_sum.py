@@ -137,7 +137,7 @@ def _with_tail(k: Array, products: Array, half_width: float, span: float, start:
     first = int(np.searchsorted(x, start * half_width))
     beyond = x[first:] / half_width
     like = np.add.outer(np.arange(count), np.arange(count))[..., None] % 2 == 0
-    tail = weights[:count, :count, first:] * like * ((1 - _window(beyond, span, start)) / (math.pi * half_width))
+    tail = weights[:, :, first:] * like * ((1 - _window(beyond, span, start)) / (math.pi * half_width))
     return np.append(k, beyond), np.concatenate([products, tail], axis=2)
 
 

@@ -1,7 +1,7 @@
 """Bessel functions of many orders at once, and a rule for integrating their products to infinity."""
 
 import math
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
@@ -62,11 +62,11 @@ def _series(order: int, half: bool) -> tuple[float, Array]:
     return limit, series.reshape(2 * order + 2, -1)
 
 
-@cache
+@lru_cache(maxsize=40)
 def product_rule(order: int, *, half: bool) -> tuple[Array, Array]:
     """Nodes x and weights W[a, b, node] with ∫₀^∞ Z_a Z_b f dx = Σ W·f(x), for f smooth in log x.
 
-    Z runs over the rows of `spherical` (if `half`) or `cylindrical`. Far out, a product J_a J_b gives way to
+    Z runs over the rows of `spherical` if `half`, else over J_0 … J_order. Far out, a product J_a J_b gives way to
     its non-oscillating part (J_a J_b + Y_a Y_b)/2; the blend is slow, so the rest integrates to nothing.
     """
     width = 3.6
@@ -89,8 +89,8 @@ def product_rule(order: int, *, half: bool) -> tuple[Array, Array]:
     n, outer = np.arange(order + 1)[:, None], np.maximum(x, blend_start)
     first = special.spherical_jn(n, x) if half else special.jv(n, x)
     second = special.spherical_yn(n, outer) if half else special.yv(n, outer)
-    products = np.zeros((2 * order + 2, 2 * order + 2, x.size))
+    products = np.zeros(((1 + half) * (order + 1),) * 2 + (x.size,))
     for values, share in ((first, 1 - blend), (second, blend)):
-        rows = np.concatenate([values, (n > 0) * values / x])
+        rows = np.concatenate([values, (n > 0) * values / x]) if half else values
         products += rows[:, None] * rows * (share * weights)
     return x, products

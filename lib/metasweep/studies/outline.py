@@ -22,9 +22,10 @@ def outline(study: Study, register: Callable[[Task], str]) -> dict[str, Any]:
     notes: dict[str, None] = {}
     first: dict[str, Any] = {}
     for index, point in enumerate(study.points()):
-        for name, value in point.swept.items():
-            columns[name].append(value)
         flat = flatten(point.settings)
+        for name, value in point.swept.items():
+            # The validated value where there is one, so that `no` and `false` read alike.
+            columns[name].append(value if flat.get(name) is None else flat[name])
         first = first or flat
         for name in [name for name, value in flat.items() if name not in varying and value != first.get(name)]:
             varying[name] = [first.get(name)] * index
