@@ -127,3 +127,9 @@ def test_users_text_stays_text(tmp_path):
     page = (tmp_path / "results/index.html").read_text(encoding="utf-8")
     assert "{{ 6 * 7 }} &lt;i&gt;" in page
     assert not any(tag in page for tag in ("<script", "<b>", "<i>", "http:", "https:"))
+
+
+def test_a_cell_that_is_too_long_to_homogenize_says_so(tmp_path):
+    _, rows = run(tmp_path, "{frequency: [26 GHz, 60 GHz]}")
+    assert rows["status"][0] == "ok"
+    assert "too long to homogenize" in rows["status"][1]

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from metasweep.errors import status_of
 from metasweep.homogenized.floquet import sheet_currents, solve_mode, synthesize, unmodulated_wave
 from metasweep.homogenized.profile import Sinusoid
 from metasweep.media.constants import wavenumber
@@ -17,6 +18,7 @@ VARIABLES = {
     **modes.mode_variables("model", "the homogenized model"),
 }
 COORDINATES = modes.COORDINATES
+_LONGEST_CELL = 2.5  # radians of the unmodulated wave
 
 
 def solve(inputs: Mapping[str, Any]) -> Record:
@@ -27,4 +29,8 @@ def solve(inputs: Mapping[str, Any]) -> Record:
     mode = solve_mode(profile, slab, k, model)
     harmonics = sheet_currents(mode, slab, k, model, start)
     at_cells = synthesize(mode.harmonics.kx, harmonics, np.arange(typed["cells"]) * dx)
-    return {"beta_unmodulated": start.real} | modes.mode_record("model", mode, k, at_cells, harmonics)
+    doubts = list(mode.doubts)
+    if start.real * dx > _LONGEST_CELL:
+        doubts.append(f"the cell is too long to homogenize: β·period is above {_LONGEST_CELL}, near its own stop band")
+    record = modes.mode_record("model", mode, k, at_cells, harmonics)
+    return {"beta_unmodulated": start.real} | record | {"status": status_of(doubts)}
