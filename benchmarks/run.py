@@ -2,8 +2,8 @@
 
 import os
 import platform
+import subprocess
 import sys
-from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
@@ -21,10 +21,12 @@ def main(parts: list[str]) -> None:
     )
     print(
         f"{models[0] if models else platform.processor()}, {os.cpu_count()} cores; Python {platform.python_version()}, "
-        f"NumPy {version('numpy')}, SciPy {version('scipy')}"
+        f"NumPy {version('numpy')}, SciPy {version('scipy')}",
+        flush=True,
     )
     for part in parts or PARTS:
-        import_module(part).run()
+        # A process each, so that one part's caches and memory do not count in the next.
+        subprocess.run([sys.executable, "-c", f"import {part}; {part}.run()"], cwd=Path(__file__).parent, check=True)
 
 
 if __name__ == "__main__":

@@ -142,6 +142,10 @@ def test_the_tm_mode_is_kept_where_a_te_wave_crosses_it():
     patches = [ms.Ellipse(0.58 * MM, 0.45 * MM, 0.7 * np.sin(np.pi * cell / 3)) for cell in range(6)]
     kx = np.array([mode(patches, 2, frequency=frequency).kx for frequency in np.linspace(34.25e9, 35.25e9, 5)])
     assert np.abs(np.diff(kx, 2)).max() < 2
+    # Higher up the two are thoroughly mixed, and neither can pass for the TM wave.
+    for frequency in (36e9, 37e9, 39.5e9):
+        with pytest.warns(ms.AccuracyWarning, match="hybrid"):
+            mode(patches, 2, frequency=frequency)
 
 
 def test_te_wave_has_a_cut_off():

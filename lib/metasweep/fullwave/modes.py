@@ -226,7 +226,7 @@ class _Search:
             *root.hybrid,
             *array.doubts,
             *doubts,
-            *dominance_doubts(currents, POLARIZATIONS[self.own]),
+            *dominance_doubts(currents, fields, POLARIZATIONS[self.own]),
         )
         return FullWaveMode(
             kx=kx,

@@ -101,13 +101,14 @@ def solve_mode(
     norm = currents[-lowest, own] or np.abs(currents).max()
     radiating = root.fast[: orders.size]
     kx, regime = classify(root.kx, bool(radiating.any()), spacing, not slab.loss_tangent)
-    doubts = [*root.doubts, *root.hybrid, *dominance_doubts(currents, polarization)]
+    doubts = [*root.doubts, *root.hybrid, *dominance_doubts(currents, fields, polarization)]
     if edge >= _EDGE_AMPLITUDE:
         doubts.append(f"the harmonics have not converged: the outermost still has amplitude {edge:.1e}")
     harmonics = Harmonics(orders, kx + orders * spacing, currents / norm, fields / norm, radiating)
     x = _SAMPLES * profile.period
     error = abs(kx) * max(edge**2, 1e-11)
-    return Mode(kx, synthesize(harmonics.kx, harmonics.current, x), x, harmonics, error, regime, tuple(doubts))
+    samples = _waves(lowest, highest) @ harmonics.current * np.exp(-1j * kx * x)[:, None]
+    return Mode(kx, samples, x, harmonics, error, regime, tuple(doubts))
 
 
 _SAMPLES = np.arange(32) / 32
@@ -116,6 +117,12 @@ _SAMPLES = np.arange(32) / 32
 def synthesize(kx: Array, amplitudes: Array, x: Array) -> Array:
     """Sum the harmonics at each x."""
     return np.exp(np.multiply.outer(x, -1j * kx)) @ amplitudes
+
+
+@lru_cache(maxsize=8)
+def _waves(lowest: int, highest: int) -> Array:
+    """Each harmonic at each sample of a period, but for the factor that they share."""
+    return synthesize(2 * math.pi * np.arange(lowest, highest + 1), np.eye(highest - lowest + 1), _SAMPLES)
 
 
 def sheet_currents(mode: Mode, slab: Slab, k: float, model: str, start: complex) -> Array:

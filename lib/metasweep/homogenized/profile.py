@@ -1,5 +1,6 @@
 """The sinusoidal reactance profile."""
 
+import cmath
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -35,9 +36,9 @@ class Sinusoid:
                 object.__setattr__(self, name, tuple(require_finite(name, entry) for entry in value))
             else:
                 object.__setattr__(self, name, require_finite(name, value))
-        if not self.constant.diagonal().all():
+        if 0 in _triple(self.mean)[::2]:
             raise ValueError("mean must not be zero: that is a solid conductor, which guides no surface wave")
-        if (2 * np.abs(self.swing.diagonal()) >= np.abs(self.constant.diagonal())).any():
+        if max(map(abs, _triple(self.index)[::2])) >= 1:
             raise ValueError(f"index must be below 1, or the reactance passes through zero; it is {self.index}")
 
     @property
@@ -53,7 +54,7 @@ class Sinusoid:
     def swing(self) -> Array:
         """The 2×2 coefficient of exp(+j2πx/period)."""
         ee, eh, hh = (
-            complex(mean * index / 2 * np.exp(1j * phase))
+            cmath.rect(mean * index / 2, phase)
             for mean, index, phase in zip(*map(_triple, (self.mean, self.index, self.phase)), strict=True)
         )
         cross = eh if self.is_tensor else 0

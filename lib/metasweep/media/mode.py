@@ -63,16 +63,17 @@ def _is_real(kx: complex) -> bool:
     return abs(kx.imag) <= REAL_AXIS * abs(kx)
 
 
-def dominance_doubts(currents: Array, polarization: str) -> list[str]:
-    """Say so when the other polarization is taking the mode over; `currents` is [harmonic, component]."""
-    power = (np.abs(currents) ** 2).sum(axis=0)
-    other = power[1 if polarization == "TM" else 0] / power.sum()
-    if other < _HYBRID:
-        return []
-    return [
-        f"the mode is leaving its {polarization} wave: the other polarization carries {other:.0%} of the current, "
-        "and a second hybrid root may lie near"
-    ]
+def dominance_doubts(currents: Array, fields: Array, polarization: str) -> list[str]:
+    """Say so when the other polarization is taking the mode over; both arrays are [harmonic, component]."""
+    for name, amplitudes in (("current", currents), ("field", fields)):
+        power = (np.abs(amplitudes) ** 2).sum(axis=0)
+        other = power[1 if polarization == "TM" else 0] / power.sum()
+        if other >= _HYBRID:
+            return [
+                f"the mode is leaving its {polarization} wave: the other polarization holds {other:.0%} of the "
+                f"squared {name}, and a second hybrid root may lie near"
+            ]
+    return []
 
 
 def checked_guess(guess: object) -> complex | None:

@@ -200,7 +200,7 @@ def _secant(problem: FloquetProblem, near: Root, fast: Array, strength: float, l
     tolerance = (_ROUGH if loss else _EXACT) * scale
     previous = near.kx - 1e-4j * min(abs(scale - problem.k) + 1e-9 * scale, problem.spacing)
     before, _ = residual(previous)
-    kx = near.kx
+    kx, last_step = near.kx, 0.0
     for _ in range(40):
         value, field = residual(kx)
         if value == before:
@@ -209,8 +209,10 @@ def _secant(problem: FloquetProblem, near: Root, fast: Array, strength: float, l
         previous, before, kx = kx, value, kx - step
         if not abs(kx - near.kx) < scale:
             return None
+        # Once the steps shrink fast, the next would be smaller still, and need not be taken.
+        shrinking, last_step = abs(step) / last_step if last_step else 1.0, abs(step)
         # A short step also follows a point beside a pole; only at a zero is the solution a null vector.
-        if abs(step) < tolerance and abs(value) < 1e-2 * problem.conductance:
+        if min(abs(step), 100 * shrinking * abs(step)) < tolerance and abs(value) < 1e-2 * problem.conductance:
             return Root(kx, field / np.linalg.norm(field), sheets(kx), hybrid=near.hybrid)
     return None
 
