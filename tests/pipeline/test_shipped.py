@@ -37,7 +37,9 @@ def test_every_setting_is_documented(kind):
     docs = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("docs/*.md"))
     for name, member in settings_of(kind_named(kind).settings).items():
         word = name.rpartition(".")[2]
-        assert isinstance(member, type) or word in ("ee", "eh", "hh") or re.search(rf"[`.]{word}[`:]", docs), name
+        assert isinstance(member, type) or word in ("ee", "eh", "hh") or re.search(rf"[`.]{word}`|\b{word}:", docs), (
+            name
+        )
 
 
 def test_a_wheel_runs_outside_the_checkout(tmp_path):

@@ -108,10 +108,8 @@ class Planner:
         for work in self.work.values():
             for key, (spec, _, _) in work.tasks.items():
                 needs[work.homes[key]].update(self.work[stage].homes[need] for stage, need in spec["needs"].items())
-        reused = set(self.reused)
         for job, upstream in needs.items():
-            # Snakemake would run a stored chunk again if it waited for one that has to be remade.
-            self.jobs[job].needs = sorted(upstream & reused if job in reused else upstream)
+            self.jobs[job].needs = sorted(upstream)
 
     def add_study(self, study: Study, config: Config) -> None:
         kind, name = study.kind, study.name

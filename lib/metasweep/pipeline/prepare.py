@@ -95,12 +95,17 @@ def _clear_after_dead_run(store: Store) -> None:
 
 def _match_store_to(plan: Plan, store: Store) -> None:
     """Afterwards a job's output exists exactly if it can be trusted, which is all that Snakemake checks."""
-    reused = set(plan.reused)
+    reused, pending = set(plan.reused), set()
     for name, job in plan.jobs.items():
         condition = "done" if name in reused else store.condition(name, job.key)
         if condition not in ("done", "pending"):
             print(f"results/{condition} is damaged or was edited; it will be made again.", file=sys.stderr)
         if condition != "done":
+            pending.add(name)
             (store.chunk(name) if is_chunk(name) else store.stamp(name)).unlink(missing_ok=True)
         elif not is_chunk(name) and not store.stamp(name).exists():
             store.stamp(name).touch()
+    for name, job in plan.jobs.items():
+        # Snakemake would run a finished job again if it waited for one that has to be remade.
+        if name not in pending:
+            job.needs = [need for need in job.needs if need not in pending]
