@@ -46,7 +46,8 @@ def figures(study: Results) -> Iterator[Picture | None]:
         [Series("analytic against full wave", 100 * study.data["reactance_error"])],
         log=True,
     )
-    yield trust or sweep_picture(study, "error", "The analytic model's error against the full wave.", [error])
+    caption = "The analytic model's error against the full wave" + (", the larger of TE and TM." if waves[1:] else ".")
+    yield trust or sweep_picture(study, "error", caption, [error])
 
 
 def _trust_map(study: Results) -> Picture | None:

@@ -105,7 +105,7 @@ class _View:
 
 def _spans_decades(series: Sequence[Series]) -> bool:
     positive = np.concatenate([each.values.values[each.values.values > 0] for each in series])
-    return bool(positive.size and positive.max() > 30 * positive.min())
+    return bool(positive.size and positive.max() > 100 * positive.min())
 
 
 def _settings(study: Results, dim: str) -> list[str]:
