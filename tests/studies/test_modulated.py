@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ import layout_readers
 import metasweep as ms
 from cases import ELLIPSES, FREQUENCY, LATTICE, MODULATED, SLAB, K
 from direct_sum import admittances
+from metasweep.studies.boards import write_board
 from running import run_here, table
 
 ROOT = Path(__file__).parents[2]
@@ -148,6 +150,19 @@ def test_a_fixed_board_and_its_etching(tmp_path):
     assert rows["beta_fullwave"][2] == pytest.approx(etched.beta)
     same_capacitance = ms.homogenized_mode(ms.Sinusoid(0.01, -200 * 26 / 25, 0.2), SLAB, 25e9)
     assert rows["beta_model"][0] == pytest.approx(same_capacitance.beta)
+
+
+def test_a_point_without_a_full_wave_keeps_its_model_current(tmp_path):
+    _, cells = study(tmp_path, extra="    solver: {synthesis: true}\n    sweep: {solver.fullwave: [true, false]}\n")
+    assert cells["current_x_fullwave"].isna().tolist() == [False] * 8 + [True] * 8
+    scaled, own = cells["current_x_model"].to_numpy().reshape(2, 8)
+    assert own / own[0] == pytest.approx(scaled / scaled[0])
+
+
+def test_a_patch_too_small_to_draw_leaves_its_cell_empty(tmp_path):
+    point = SimpleNamespace(setting={"cell.period": 1e-3}.get)
+    write_board(point, [ms.Disk(5e-8), ms.Disk(0.3e-3)], None, tmp_path)
+    assert len(layout_readers.read_dxf(tmp_path / "layout.dxf")[0]) == 1
 
 
 def test_a_tensor_that_no_ellipse_has_is_reported(tmp_path):

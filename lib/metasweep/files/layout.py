@@ -21,7 +21,7 @@ OUTLINE_LAYER = "OUTLINE"
 OVAL_TOLERANCE = 0.15e-6
 _OUTLINE_PEN_MM = 0.05
 # gerber-writer prints a smaller aperture with an exponent, which Gerber does not allow.
-_SMALLEST_SIZE = 1e-7
+SMALLEST_SIZE = 1e-7
 
 Point = tuple[float, float]
 
@@ -29,8 +29,8 @@ Point = tuple[float, float]
 def _check(shape: "Shape", *sizes: str) -> None:
     for name, value in vars(shape).items():
         label = f"{type(shape).__name__}.{name}"
-        if require_finite(label, value) < _SMALLEST_SIZE and name in sizes:
-            raise ValueError(f"{label} must be at least {_SMALLEST_SIZE:g} m to be drawn, not {value:g}")
+        if require_finite(label, value) < SMALLEST_SIZE and name in sizes:
+            raise ValueError(f"{label} must be at least {SMALLEST_SIZE:g} m to be drawn, not {value:g}")
 
 
 @dataclass(frozen=True)

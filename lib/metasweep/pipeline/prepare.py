@@ -18,14 +18,15 @@ _held: dict[Path, IO[str]] = {}
 
 
 def prepare(config: Path, store: Store) -> Plan:
-    existed = store.results.exists()
+    existed, ours = store.results.exists(), False
     try:
         if hold_lock(store):
             _clear_after_dead_run(store)
+        ours = not existed  # only now: a run that was refused the lock must not remove the other's folder
         plan = current_plan(config, store) or _plan_anew(config, store)
         _match_store_to(plan, store)
     except UserError:
-        if not existed:
+        if ours:
             shutil.rmtree(store.results, ignore_errors=True)
         raise
     except OSError as error:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from metasweep.files.layout import Box, Circle, Oval, Shape, write_dxf, write_gerber
+from metasweep.files.layout import SMALLEST_SIZE, Box, Circle, Oval, Shape, write_dxf, write_gerber
 from metasweep.geometry.ellipse import Disk, Ellipse
 from metasweep.geometry.patch import Patch
 from metasweep.studies.results import MOST_EXPORTED, Results
@@ -39,7 +39,7 @@ def write_board(point: Results, patches: Sequence[Patch], width: float | None, f
     shapes: list[Shape] = []
     for cell, patch in enumerate(patches):
         x = (cell + 0.5) * dx
-        if min(patch.half_widths) < 1e-8:  # an empty cell, or as good as one
+        if min(patch.half_widths) < SMALLEST_SIZE:  # an empty cell, or as good as one
             continue
         if math.isinf(patch.half_widths[1]):
             shapes.append(Box(x, 0.0, 2 * patch.half_widths[0], width))

@@ -35,14 +35,9 @@ class UniformCell(Group):
         """The shape, the lattice, and the sizes that `uniform_patch` takes."""
         names = _SIZES[self.shape]
         given = {name: value for name, value in vars(self).items() if value is not None}
-        for name in given.keys() - {
-            "shape",
-            "period",
-            "period_y",
-            *names,
-            *["angle"] * (self.shape == "ellipse"),
-        }:
-            raise ValueError(f"cell.{name}: does not apply to a {self.shape}, which takes {' and '.join(names)}")
+        allowed = {"shape", "period", "period_y", *names, *["angle"] * (self.shape == "ellipse")}
+        if extra := sorted(given.keys() - allowed):
+            raise ValueError(f"cell.{extra[0]}: does not apply to a {self.shape}, which takes {' and '.join(names)}")
         sizes = [given[name] for name in names if name in given]
         if names[0] == "gap":
             if len(sizes) != 1:

@@ -34,13 +34,14 @@ def _cells(study: Results) -> pd.DataFrame:
     columns = {name: np.repeat(study.column(name), count) for name in study.swept}
     columns["cell_number"] = np.tile(np.arange(count), data["status"].size)
     columns |= {name: data[name].values.ravel() for name in _COLUMNS if name in data}
-    currents = {"model": data["current_model"] * data.get("current_scale", 1)} if "current_model" in data else {}
+    # A point without a full wave has nothing to scale its model's current to.
+    scale = data["current_scale"].fillna(1) if "current_scale" in data else 1
+    currents = {"model": data["current_model"] * scale} if "current_model" in data else {}
     currents |= {"fullwave": data["current_fullwave"]} if "current_fullwave" in data else {}
     for source, current in currents.items():
         for component in "xy":
-            if (values := current.sel(component=component).values.ravel())[
-                np.isfinite(current.values[..., 0].ravel())
-            ].any():
+            values = current.sel(component=component).values.ravel()
+            if values[np.isfinite(values)].any():
                 columns[f"current_{component}_{source}"] = np.abs(values)
                 columns[f"phase_{component}_{source}"] = np.angle(values)
     return pd.DataFrame(columns).dropna(subset="x")
