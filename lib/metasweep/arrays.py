@@ -1,4 +1,4 @@
-"""The one array type that the annotations use."""
+"""An array of any dtype, for annotations."""
 
 from typing import Any
 

@@ -79,7 +79,7 @@ def _run(config: Path, store: Store, arguments: list[str]) -> int:
     plan = prepare(config, store)
     status = 0
     # With nothing to do and nothing asked of it, Snakemake need not start.
-    if arguments or not all(store.condition(name, job.key) == "done" for name, job in plan.jobs.items()):
+    if arguments or not all((config.parent / target).exists() for target in plan.targets):
         snakefile.prepared.append(plan)
         status = _snakemake(config.parent, arguments)
     else:

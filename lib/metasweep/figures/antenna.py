@@ -9,7 +9,7 @@ from metasweep.figures.labels import located
 from metasweep.figures.patches import MM, draw_outlines
 from metasweep.figures.style import COLOURS, Picture, new_figure
 from metasweep.figures.sweep import Panel, Series, sweep_picture
-from metasweep.geometry.families import FAMILIES
+from metasweep.geometry.families import FAMILIES, size_name
 from metasweep.studies.cell_inputs import period_patches
 from metasweep.studies.results import Results
 
@@ -95,7 +95,7 @@ def _squint(point: Results) -> Picture | None:
 
 def _layout(point: Results) -> Picture:
     shape, x = point.setting("cell.shape"), point["patch_x"]
-    name = FAMILIES[shape].size if shape in FAMILIES else "size"
+    name = size_name(shape)
     figure, axes = new_figure(1 + (shape in FAMILIES), width=2, height=0.9 if shape in FAMILIES else 0.6, sharex=True)
     axes[0, 0].plot(x * MM, point[name] * MM, ".-", linewidth=0.4, markersize=2.5)
     axes[0, 0].set(ylabel=f"{name.capitalize()} (mm)", xlim=(0, float(point.data["length"]) * MM))

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from metasweep.figures.labels import describe, quantity_text
 from metasweep.figures.patches import MM
 from metasweep.figures.style import COLOURS, Picture, new_figure
-from metasweep.geometry.families import FAMILIES
+from metasweep.geometry.families import size_name
 from metasweep.studies.results import Results
 
 
@@ -42,8 +42,7 @@ def _curves(point: Results, database: Results) -> Figure:
     above.set_ylabel("Sheet reactance (Ω)")
     if "opaque_impedance" in database:
         below.plot(size, database.data["opaque_impedance"].values.imag, ".-", color=COLOURS[1])
-    shape = point.setting("cell.shape")
-    name = FAMILIES[shape].size if shape in FAMILIES else "size"
+    name = size_name(point.setting("cell.shape"))
     below.set(xlabel=f"{name.capitalize()} (mm)", ylabel="Opaque reactance (Ω)")
     for ax in (above, below):
         ax.grid(True)

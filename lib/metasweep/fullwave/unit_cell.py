@@ -1,4 +1,4 @@
-"""One patch in its uniform lattice: the sheet impedance and the scattering of a plane wave."""
+"""One patch in its uniform lattice: the sheet impedance."""
 
 import cmath
 import math
@@ -84,8 +84,8 @@ def _fundamental(ports: Ports, kx: complex, sheet: Array) -> Array:
 
 
 def _change(fine: Array, coarse: Array) -> float:
-    """The change of each entry against the diagonal. At a resonance, where B or 1/B passes through zero and
-    a relative change means nothing, it is taken against the admittance of free space."""
+    """The change of each entry against the diagonal. Near a resonance B grows without bound and a relative
+    change means nothing, so there it is the change of 1/B against a tenth of the impedance of free space."""
     size = np.abs(fine.diagonal()) * ETA
     scale = np.sqrt(np.where(size > 0, size * np.maximum(1, size / 10), 1))
     return float((np.abs(fine - coarse) * ETA / np.outer(scale, scale)).max())

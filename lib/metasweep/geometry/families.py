@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from metasweep.arrays import Array
 from metasweep.geometry.ellipse import Disk
 from metasweep.geometry.lattice import Lattice
 from metasweep.geometry.patch import Patch
@@ -21,7 +22,7 @@ class Family:
         """The extent at which neighbours touch."""
         return lattice.dx if self.endless else min(lattice.dx, lattice.dy)
 
-    def gap(self, size: float, lattice: Lattice) -> float:
+    def gap(self, size: Array, lattice: Lattice) -> Array:
         return self.room(lattice) - self.across * size
 
 
@@ -30,3 +31,7 @@ FAMILIES = {
     "square": Family("width", 1, lambda width: Rectangle(width, width)),
     "strip": Family("width", 1, Strip, endless=True),
 }
+
+
+def size_name(shape: str) -> str:
+    return FAMILIES[shape].size if shape in FAMILIES else "size"

@@ -12,7 +12,7 @@ from metasweep.errors import SolveError, require_choice, require_positive, warn_
 from metasweep.homogenized.profile import Sinusoid
 from metasweep.media import roots
 from metasweep.media.constants import ETA, wavenumber
-from metasweep.media.green import POLARIZATIONS, air_susceptance, decay_rate, slab_susceptance
+from metasweep.media.green import POLARIZATIONS, air_susceptance, decay_rate, slab_susceptance, total_susceptance
 from metasweep.media.mode import Harmonics, Mode, checked_guess, classify, dominance_doubts
 from metasweep.media.slab import Slab
 from metasweep.media.surface_wave import surface_wave
@@ -195,10 +195,10 @@ class _Surface:
     def susceptance(self, kx: complex, fast: Array) -> Array:
         kt2 = (kx + self.shifts) ** 2
         p = decay_rate(kt2, self.k, fast[: kt2.size])
-        parts = [air_susceptance(name, p, self.k) for name in self.names]
         if self.penetrable:
-            for part, name in zip(parts, self.names, strict=True):
-                part += slab_susceptance(name, kt2, p, self.k, self.slab)
+            parts = [total_susceptance(name, kt2, p, self.k, self.slab) for name in self.names]
+        else:
+            parts = [air_susceptance(name, p, self.k) for name in self.names]
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
     def matrix(self, kx: complex, fast: Array, strength: float, conductance: float) -> Array:

@@ -66,7 +66,7 @@ def first_radiating(kx: complex, k: float, period: float | None) -> complex | No
 
 
 def leaky_wave_pattern(kx: complex, k: float, aperture: float) -> Pattern:
-    """The pattern of exp(−j·kx·x) over an aperture, with no element factor, as in the paper."""
+    """The pattern of exp(−j·kx·x) over an aperture, with no element factor."""
 
     def pattern(theta: NDArray) -> NDArray:
         exponent = 1j * (k * np.sin(theta) - kx) * aperture

@@ -50,8 +50,9 @@ def surface_wave(polarization: str, k: float, slab: Slab, sheet: Callable[[Array
 
 def _slowest_zero(balance: Callable[[Array], Array], p: Array) -> float | None:
     """The susceptance falls with p through a zero and jumps up through a pole, which tells them apart."""
-    for points in (p, _ZOOM):
-        p = points if points is p else p[0] + (p[1] - p[0]) * points
+    for zoomed in (False, True):
+        if zoomed:
+            p = p[0] + (p[1] - p[0]) * _ZOOM
         values = balance(p)
         falls = np.flatnonzero((values[:-1] > 0) & (values[1:] <= 0))
         if not falls.size:

@@ -15,7 +15,6 @@ RESULTS = Store(Path("results"))  # as the rules name it, from the config's fold
 class Job:
     key: str  # of its inputs and its code
     needs: list[str]
-    points: int
     seconds: float
     memory_mb: int
 

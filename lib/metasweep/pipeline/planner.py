@@ -127,7 +127,6 @@ class Planner:
         collect = Job(
             digest([spec, code, __version__]),
             [job for jobs in chunks.values() for job in jobs],
-            count,
             5 + count / 5000,
             memory,
         )
@@ -136,7 +135,7 @@ class Planner:
 
         drawing = {"module": kind.figures, "style": config.style.model_dump(), "show": shown_point(study)}
         key = digest([collect.key, drawing, code_digest("metasweep.pipeline.figures_job", kind.figures)])
-        self.jobs[f"figures/{name}"] = Job(key, [f"collect/{name}"], count, 20 + count / 5000, memory)
+        self.jobs[f"figures/{name}"] = Job(key, [f"collect/{name}"], 20 + count / 5000, memory)
         self.specs[f"figures/{name}"] = drawing
 
     def add_report(self, config: Config) -> None:
@@ -151,7 +150,7 @@ class Planner:
             files_digest(PACKAGE.glob("report/*.jinja")),
         )
         memory = max(self.jobs[need].memory_mb for need in needs)
-        self.jobs[REPORT] = Job(digest([spec, code, [self.jobs[need].key for need in needs]]), needs, 0, 20, memory)
+        self.jobs[REPORT] = Job(digest([spec, code, [self.jobs[need].key for need in needs]]), needs, 20, memory)
         self.specs[REPORT] = spec
 
     def save(self) -> None:
@@ -165,7 +164,7 @@ class Planner:
 
 def _job(name: str, tasks: list[tuple[dict[str, Any], float, int]]) -> Job:
     seconds, memory = sum(task[1] for task in tasks), max(task[2] for task in tasks)
-    return Job(name, [], len(tasks), seconds, _BASE_MEMORY_MB + memory)
+    return Job(name, [], seconds, _BASE_MEMORY_MB + memory)
 
 
 def _chunks(keys: list[str], seconds: list[float]) -> Iterator[list[str]]:

@@ -82,25 +82,22 @@ class Store:
         for name in files:
             _move(bench / name, self.results / name)
 
-    def remove_files(self, job: str, keep: frozenset[str] | set[str] = frozenset()) -> int:
-        """Remove what the job's receipt lists, and folders left empty. Returns the bytes freed."""
-        freed = 0
+    def remove_files(self, job: str, keep: frozenset[str] | set[str] = frozenset()) -> None:
+        """Remove what the job's receipt lists, and folders left empty."""
         for name in self.files(job):
             path = self.results / name
             if name not in keep and path.is_file():
-                freed += path.stat().st_size
                 path.unlink()
             for folder in path.parents:
                 if name in keep or folder in (self.results, self.root) or not _remove_if_empty(folder):
                     break
-        return freed
 
     def files(self, job: str) -> list[str]:
         names = (read_json(self.receipt(job)) or {}).get("files", {})
         return [name for name in names if not Path(name).is_absolute() and ".." not in Path(name).parts]
 
     def condition(self, job: str, key: str) -> str:
-        """ "done", "pending", or the name of a file that is damaged."""
+        """Either "done", "pending", or the name of a file that is damaged."""
         receipt = read_json(self.receipt(job))
         if receipt is None or receipt.get("key") != key:
             return "pending"

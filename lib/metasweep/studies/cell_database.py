@@ -30,7 +30,3 @@ def imported_samples(cell: Mapping[str, Any]) -> tuple[Array, Array]:
     """Sizes and sheet susceptances."""
     size, real, imaginary = np.array(cell["imported"])
     return size, real + 1j * imaginary
-
-
-def size_name(shape: str) -> str:
-    return FAMILIES[shape].size if shape in FAMILIES else "size"

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import model_validator
 
 from metasweep.files.solver_exports.reader import read_cell_sweep
+from metasweep.files.units import rounded
 from metasweep.geometry.families import FAMILIES
 from metasweep.geometry.lattice import Lattice
 from metasweep.media.constants import wavenumber
@@ -79,7 +80,7 @@ class DesignedCell(Group):
         if analytic and not (self.shape == "strip" or (self.shape == "square" and lattice[0] == lattice[1])):
             raise ValueError("cell.database: the analytic model covers strips, and squares on a square lattice")
         room = self.period if self.shape == "strip" else min(lattice)
-        min_gap = self.min_gap or float(f"{_DEFAULT_GAP * room:.12g}")
+        min_gap = self.min_gap or rounded(_DEFAULT_GAP * room)
         if not _LEAST_GAP * room <= min_gap <= 0.8 * room:
             raise ValueError(
                 f"cell.min_gap: must be from {_LEAST_GAP * room * 1e3:g} to {0.8 * room * 1e3:g} mm for this period, "
@@ -118,7 +119,7 @@ class DesignedCell(Group):
         shape, own_size = self._own_size(sweep.parameter, size, lattice)
         keep = (size >= (database.smallest or 0)) & (size <= (database.largest or np.inf))
         if shape != "custom":
-            gaps = FAMILIES[shape].room(lattice) - FAMILIES[shape].across * own_size
+            gaps = FAMILIES[shape].gap(own_size, lattice)
             if (gaps[keep] <= 0).any() or (own_size[keep] < 0).any():
                 raise ValueError(f"cell.database.file: some values of {sweep.parameter} do not fit in cell.period")
             keep &= gaps >= (self.min_gap or 0) * (1 - 1e-9)
@@ -139,7 +140,7 @@ class DesignedCell(Group):
         columns = (own_size[order], susceptance.real[order], susceptance.imag[order])
         return {
             "shape": shape,
-            "imported": [[float(f"{value:.12g}") for value in column] for column in columns],
+            "imported": [[rounded(value) for value in column] for column in columns],
         }
 
     def _own_size(self, parameter: str, size: Any, lattice: Lattice) -> tuple[str, Any]:

@@ -9,7 +9,7 @@ class Stage:
     """One step of a study, and one Snakemake rule.
 
     `module` is named rather than imported, so that planning loads no solver. It has `VARIABLES` and
-    `solve(inputs, **upstream)`, and may have `COORDINATES` and `TOLERATES_FAILURE`.
+    `solve(inputs, **upstream)`, and may have `COORDINATES`.
     """
 
     name: str

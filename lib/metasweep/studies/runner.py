@@ -41,8 +41,7 @@ def run_stage(
 
 def solve_task(stage: ModuleType, inputs: Mapping[str, Any], upstream: Mapping[str, Record]) -> Record:
     """A task that goes wrong gives a record with the reason, so that the others go on."""
-    failed = next(filter(has_failed, upstream.values()), None)
-    if failed and not getattr(stage, "TOLERATES_FAILURE", False):
+    if failed := next(filter(has_failed, upstream.values()), None):
         return {"status": failed["status"]}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AccuracyWarning)

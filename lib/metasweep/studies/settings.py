@@ -39,9 +39,13 @@ class Substrate(Group):
     loss_tangent: Annotated[float, Quantity("", at_least="0", at_most="1")] = 0.0
     grounded: bool = True
 
+    @property
+    def is_free_space(self) -> bool:
+        return not self.grounded and self.eps_r == 1 and not self.loss_tangent
+
     def inputs(self) -> dict[str, Any]:
         """The arguments of `Slab`."""
-        if not self.thickness and (self.grounded or self.eps_r != 1 or self.loss_tangent):
+        if not (self.thickness or self.is_free_space):
             raise ValueError("substrate.thickness: must be given and above 0, such as 0.508 mm")
         return dict(vars(self))
 

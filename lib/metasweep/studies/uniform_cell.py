@@ -3,6 +3,7 @@
 import math
 from typing import Any, Literal
 
+from metasweep.files.units import rounded
 from metasweep.geometry.clearance import require_apart
 from metasweep.studies.cell_inputs import uniform_patch
 from metasweep.studies.quantities import Angle, Size
@@ -43,7 +44,7 @@ class UniformCell(Group):
             if len(sizes) != 1:
                 raise ValueError(f"cell: a {self.shape} needs either {names[0]} or {names[1]}")
             across = 2 if self.shape == "disk" else 1
-            size = sizes[0] if self.gap is None else float(f"{(self.period - self.gap) / across:.12g}")
+            size = sizes[0] if self.gap is None else rounded((self.period - self.gap) / across)
             if not 0 < size * across < self.period:
                 name = names[self.gap is None]
                 raise ValueError(

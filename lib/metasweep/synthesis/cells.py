@@ -115,8 +115,8 @@ def realize(targets: Array, curve: Curve, measure: Callable[[float], tuple[float
                 raise Unreachable(problem)
             doubts.append(f"{problem}, so the nearest is used, {abs(nearest / wanted - 1):.2%} off")
         asked, found = nearest, nearest
-        for attempt in range(4):
-            asked += nearest - found if attempt else 0
+        for _ in range(4):
+            asked += nearest - found
             size = float(curve.size_for(asked))
             found, own_doubts = measure(size) if measure else (nearest, ())
             if abs(found / nearest - 1) < _ON_TARGET:

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from metasweep.errors import SolveError, status_of
-from metasweep.geometry.families import FAMILIES
+from metasweep.geometry.families import FAMILIES, size_name
 from metasweep.geometry.lattice import Lattice
 from metasweep.media.beams import main_beam, sidelobe_level
 from metasweep.media.constants import wavenumber
 from metasweep.media.mode import Mode
 from metasweep.media.slab import Slab
 from metasweep.studies.beams import beam_angles
-from metasweep.studies.cell_database import imported_samples, size_name, solved_cells
+from metasweep.studies.cell_database import imported_samples, solved_cells
 from metasweep.studies.records import TEXT, Record, Variable
 from metasweep.synthesis.antenna.design import Antenna, Specification, design_antenna
 from metasweep.synthesis.antenna.pattern import Aperture

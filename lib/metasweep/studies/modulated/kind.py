@@ -89,8 +89,8 @@ class Modulated(StudySettings):
             },
             0.001 * max(1, profile.cells / 16) ** 2,
         )
-        default = fullwave or self.layout is not None or cell.get("basis") is None
-        if not (fullwave or self.layout or (default if self.solver.synthesis is None else self.solver.synthesis)):
+        synthesize = cell.get("basis") is None if self.solver.synthesis is None else self.solver.synthesis
+        if not (fullwave or self.layout or synthesize):
             return [model]
 
         table_cost, cell_cost = (cost / (5 if self.solver.basis == "minimal" else 1) for cost in _COST[cell["shape"]])

@@ -8,10 +8,11 @@ import numpy as np
 from metasweep.arrays import Array
 from metasweep.errors import status_of
 from metasweep.geometry.clearance import require_apart
+from metasweep.geometry.families import size_name
 from metasweep.geometry.lattice import Lattice
 from metasweep.homogenized.floquet import slab_below
 from metasweep.homogenized.profile import Sinusoid
-from metasweep.studies.cell_database import ellipse_cells, size_name, solved_cells
+from metasweep.studies.cell_database import ellipse_cells, solved_cells
 from metasweep.studies.cell_inputs import period_patches
 from metasweep.studies.records import TEXT, Record, Variable
 from metasweep.synthesis.cells import opaque_impedance, realize

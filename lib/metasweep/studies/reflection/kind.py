@@ -26,7 +26,7 @@ class Reflection(StudySettings):
 
     def tasks(self) -> list[Task]:
         cell, substrate = self.cell.inputs(), self.substrate.inputs()
-        fullwave = self.solver.fullwave and (self.cell.shape != "mesh" or self._stands_free())
+        fullwave = self.solver.fullwave and (self.cell.shape != "mesh" or self.substrate.is_free_space)
         if not (fullwave or has_analytic_model(cell)):
             raise ValueError("solver.fullwave: this cell has no analytic model, so nothing would be solved")
         inputs = {
@@ -38,11 +38,8 @@ class Reflection(StudySettings):
         }
         return [Task(SCATTERING, inputs, 0.0005 + self.cell.seconds() * fullwave)]
 
-    def _stands_free(self) -> bool:
-        return not self.substrate.grounded and self.substrate.eps_r == 1 and not self.substrate.loss_tangent
-
     def notes(self) -> list[str]:
-        if self.cell.shape == "mesh" and not self._stands_free():
+        if self.cell.shape == "mesh" and not self.substrate.is_free_space:
             return ["The full wave is unavailable for a mesh on a slab."]
         return []
 

@@ -32,7 +32,6 @@ class Aperture:
                 pieces += [(*piece, number * period) for piece in zip(amplitude, harmonics.kx[fast], strict=True)]
                 self.radiated -= abs(guided) ** 2 * math.expm1(-2 * mode.alpha * period) * leak / mode.alpha
             guided *= np.exp(-1j * mode.kx * period)
-        self.left_over = abs(guided) ** 2
         self.amplitude, self.kx, self.start = np.array(pieces, complex).reshape(-1, 3).T
 
     def pattern(self, theta: Array) -> Array:
