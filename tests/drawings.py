@@ -67,3 +67,12 @@ PUBLISHED = {
         {25: -0.4746 - 0.1715j},
     ),
 }
+
+
+def turned(vertices, angle):
+    return np.asarray(vertices) @ [[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]]
+
+
+def star(random):
+    turn = (np.arange(count := random.integers(4, 12)) + random.uniform(0, 0.7, count)) * 2 * np.pi / count
+    return np.stack([np.cos(turn), np.sin(turn)], axis=1) * random.uniform(0.4, 1, (count, 1))

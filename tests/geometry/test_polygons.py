@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import metasweep as ms
-from drawings import MM, ODD, box, cross, loop, oval
+from drawings import MM, ODD, box, cross, loop, oval, star
 from metasweep.geometry.clearance import narrowest_gap
 from metasweep.geometry.outlines.coulomb import coulomb_matrix
 from metasweep.geometry.outlines.mesh import graded_mesh
@@ -46,10 +46,7 @@ def test_traces_and_gaps():
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_mesh_covers_any_outline(seed):
-    random = np.random.default_rng(seed)
-    turn = (np.arange(count := random.integers(4, 12)) + random.uniform(0, 0.7, count)) * 2 * np.pi / count
-    star = np.stack([np.cos(turn), np.sin(turn)], axis=1) * random.uniform(0.4, 1, (count, 1))
-    drawing = ms.Polygon(star, oval(0.12, 0.06, 40) if seed % 2 else ()).drawing
+    drawing = ms.Polygon(star(np.random.default_rng(seed)), oval(0.12, 0.06, 40) if seed % 2 else ()).drawing
     mesh = graded_mesh(drawing, 5)
     assert mesh.areas.min() > 0
     assert mesh.areas.sum() == pytest.approx(drawing.metal.area, rel=5e-4)

@@ -140,14 +140,14 @@ class BoundedPatch(Patch):
     def with_axes(self, half_a: float, half_b: float, angle: float = 0.0) -> "BoundedPatch":
         """The same shape with other `axes`."""
 
-    @abstractmethod
     def contains(self, u: Array, v: Array) -> Array:
-        """Whether these points lie inside the unit shape."""
+        """Whether these points lie inside the unit shape. A meshed one needs neither this nor `cubature`."""
+        raise NotImplementedError
 
-    @abstractmethod
     def cubature(self, degree: int) -> tuple[Array, Array]:
         """Points [(x, y), point] and weights on the unit shape. The rule is exact for a function of the basis up
         to this level times a polynomial of this degree, edge singularity and all."""
+        raise NotImplementedError
 
     @staticmethod
     @abstractmethod

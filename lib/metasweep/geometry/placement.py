@@ -12,10 +12,11 @@ import numpy as np
 from metasweep.arrays import Array
 from metasweep.geometry.clearance import require_within_cell
 from metasweep.geometry.lattice import Lattice
+from metasweep.geometry.outlines.drawing import Hulls
+from metasweep.geometry.outlines.polygon import Polygon
 from metasweep.geometry.patch import BoundedPatch
 
 MOST_PATCHES = 250_000
-MOST_SHAPES = 32
 MOST_CELLS_SPANNED = 1_000_000
 _LARGEST = 3.0  # cells from a patch's centre to its edge
 _PAIRS_AT_ONCE = 4096
@@ -62,15 +63,14 @@ class Placement:
         metal = {cell: patch for cell, patch in patches.items() if not patch.is_empty}
         if not metal:
             raise ValueError("there is no metal: patches is empty, or every patch has size zero")
+        return cls.holding(np.array(list(metal), int), list(metal.values()), lattice)
+
+    @staticmethod
+    def holding(cells: Array, patches: Sequence[BoundedPatch], lattice: Lattice) -> "Placement":
         units: dict[BoundedPatch, int] = {}
-        shape = [units.setdefault(patch.with_axes(1.0, 1.0), len(units)) for patch in metal.values()]
-        if len(units) > MOST_SHAPES:
-            raise ValueError(
-                f"a board may have at most {MOST_SHAPES} different outlines, not {len(units):,}; copies of one that "
-                "are scaled, or turned by their angle, count once"
-            )
-        axes = np.array([patch.axes for patch in metal.values()], float)
-        return cls(lattice, np.array(list(metal), int), tuple(units), np.array(shape), axes)
+        shape = [units.setdefault(patch.with_axes(1.0, 1.0), len(units)) for patch in patches]
+        axes = np.array([patch.axes for patch in patches], float)
+        return Placement(lattice, cells, tuple(units), np.array(shape), axes)
 
     def __post_init__(self) -> None:
         if len(self) > MOST_PATCHES:
@@ -130,10 +130,22 @@ class Placement:
         """The largest u·r over each of these patches, for directions [patch or 1, direction]."""
         (xx, xy), (yx, yy) = self.maps[patches].transpose(1, 2, 0)[..., None]
         along, across = xx * ux + yx * uy, xy * ux + yy * uy
-        values = self.units[0].support(along, across)
-        for shape, unit in enumerate(self.units[1:], start=1):
-            values = np.where(self.shape[patches, None] == shape, unit.support(along, across), values)
+        if len(self.units) == 1:
+            return self.units[0].support(along, across)
+        exact, hulls, row = self._supports
+        values = hulls.support(row[self.shape[patches], None], along, across) if hulls else np.empty_like(along)
+        for shape in exact:
+            values = np.where(self.shape[patches, None] == shape, self.units[shape].support(along, across), values)
         return values
+
+    @cached_property
+    def _supports(self) -> tuple[list[int], Hulls | None, Array]:
+        """Of the shapes in use: the exact ones, the hulls of the others, and each shape's row in those."""
+        used, row = np.unique(self.shape).tolist(), np.zeros(len(self.units), int)
+        drawn = {shape: unit for shape in used if isinstance(unit := self.units[shape], Polygon)}
+        row[list(drawn)] = np.arange(len(drawn))
+        hulls = Hulls.joined([unit.drawing.hull for unit in drawn.values()]) if drawn else None
+        return [shape for shape in used if shape not in drawn], hulls, row
 
     @cached_property
     def half_widths(self) -> Array:

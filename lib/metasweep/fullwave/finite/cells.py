@@ -11,8 +11,7 @@ import numpy as np
 from metasweep.arrays import Array
 from metasweep.fullwave.finite import near, tailoring
 from metasweep.fullwave.finite.excitation import spectra
-from metasweep.fullwave.finite.real_metal import suited, thinned
-from metasweep.fullwave.finite.solver import orders_for, split_for
+from metasweep.fullwave.finite.solver import orders_for, prepared
 from metasweep.fullwave.finite.workers import Workers, batches
 from metasweep.fullwave.periodic.convergence import BasisChoice
 from metasweep.geometry.placement import Placement
@@ -28,23 +27,11 @@ class UniformCells:
     def __init__(
         self, placement: Placement, slab: Medium, k: float, basis: BasisChoice, workers: Workers, metal: Metal = PERFECT
     ) -> None:
-        placement = suited(placement, slab, k, metal)
-        self.placement, self.workers, self.split = placement, workers, split_for(placement, k, slab, metal)
-        self.pairs = placement.neighbours(self.split.reach, own_copies=True)
-        touching = placement.touching(self.pairs).first
-        if touching.size:
-            raise ValueError(
-                f"the patch of cell {placement.cell(touching[0])} would overlap its own copies in a uniform array, "
-                "so it has no sheet impedance"
-            )
-        self.doubts: list[str] = []
-        if metal.thickness:
-            placement, self.doubts = thinned(placement, tailoring.narrowest_gaps(placement, self.pairs), slab, k, metal)
-            if placement.meshed:  # its shapes have changed
-                self.split = split_for(placement, k, slab, metal)
-            self.placement, self.pairs = placement, placement.neighbours(self.split.reach, own_copies=True)
-        self.doubts += near.unresolved(placement, self.pairs, self.split)
-        functions = tailoring.whole_bases(placement, orders_for(placement, self.pairs, self.split, basis), self.split)
+        placement, self.pairs, self.split, self.doubts = prepared(placement, k, slab, metal, own_copies=True)
+        self.placement, self.workers = placement, workers
+        orders = orders_for(placement, self.pairs, self.split, basis)
+        functions = tailoring.whole_bases(placement, orders, self.split, workers)
+        self.doubts += [*near.unresolved(placement, self.pairs, self.split), *functions.doubts]
         if basis == "converged":
             functions = tailoring.tailored(placement, self.pairs, functions, _TOLERANCE, None, workers)
         self.functions = functions

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from metasweep.arrays import Array
-from metasweep.fullwave.finite.element import Element, Sampled
+from metasweep.fullwave.finite.element import Element, Sampled, summed
 from metasweep.fullwave.finite.grid import smooth_degree
+from metasweep.fullwave.finite.groups import Grouped
 from metasweep.fullwave.finite.workers import batches
 from metasweep.geometry.placement import Placement
 from metasweep.media.aperture import sommerfeld
@@ -18,17 +19,16 @@ _FINEST = 60
 
 
 def _sampled(
-    placement: Placement, elements: Sequence[Element], patches: Array, degree: int
-) -> Iterator[tuple[Array, Sampled, Array]]:
-    """In batches: the patches, their functions, and their points [patch, (x, y), point] from each centre."""
-    for shape, element in enumerate(elements):
-        group = patches[placement.shape[patches] == shape]
+    placement: Grouped, elements: Sequence[Element], patches: Array, degree: int
+) -> Iterator[tuple[Array, Sampled]]:
+    """In batches: the patches, and their functions as placed."""
+    for number, element in enumerate(elements):
+        group = patches[placement.group[patches] == number]
         for some in batches(group.size, 1 + 20_000 // degree**2):
-            sampled = element.sampled(degree)
-            yield group[some], sampled, placement.maps[group[some]] @ sampled.points
+            yield group[some], element.placed(placement, group[some], degree)
 
 
-def spectra(placement: Placement, elements: Sequence[Element], wavevectors: Array) -> Array:
+def spectra(placement: Grouped, elements: Sequence[Element], wavevectors: Array) -> Array:
     """[patch, wave, (divergence, x, y), function]: ∫ exp(+jk·r) of each, with r from the patch's centre.
 
     `wavevectors` is [patch or 1, wave, (x, y)].
@@ -36,12 +36,12 @@ def spectra(placement: Placement, elements: Sequence[Element], wavevectors: Arra
     wavevectors = np.broadcast_to(wavevectors, (len(placement), *wavevectors.shape[1:]))
     values = np.empty((*wavevectors.shape[:2], 3, elements[0].size), np.complex64)
     degree = smooth_degree(placement, float(np.linalg.norm(wavevectors, axis=-1).max()))
-    for some, sampled, points in _sampled(placement, elements, np.arange(len(placement)), degree + 1):
-        phase = (wavevectors[some] @ points).astype(np.float32).reshape(-1, points.shape[2])
-        weights = np.concatenate([sampled.divergence, *sampled.current], axis=1)
-        unit = (np.cos(phase) @ weights + 1j * (np.sin(phase) @ weights)).reshape(some.size, -1, *values.shape[2:])
+    for some, sampled in _sampled(placement, elements, np.arange(len(placement)), degree + 1):
+        phase, weights = (wavevectors[some] @ sampled.points).astype(np.float32), sampled.side_by_side(divergence=True)
+        unit = summed(np.cos(phase), weights) + 1j * summed(np.sin(phase), weights)
+        unit = unit.reshape(some.size, -1, *values.shape[2:])
         values[some, :, 0] = unit[:, :, 0]
-        values[some, :, 1:] = placement.maps[some, None].astype(np.float32) @ unit[:, :, 1:]
+        values[some, :, 1:] = placement.frames[some, None].astype(np.float32) @ unit[:, :, 1:]
     return values
 
 
@@ -70,7 +70,7 @@ class FeedField:
         self.smooth = [feed.smooth_potential(height, radii[-1], self.limit)(radii) for height, _ in feed.levels]
         self.sharp = [feed.sharp_potential(height) for height, _ in feed.levels]
 
-    def tested(self, placement: Placement, elements: Sequence[Element]) -> Excitation:
+    def tested(self, placement: Grouped, elements: Sequence[Element]) -> Excitation:
         totals = np.zeros((2, len(placement), elements[0].size), complex)
         far, near = (smooth_degree(placement, band * self.limit) + 1 for band in (1, 3))
         closest = min(_FINEST, near + math.ceil(3 * self.size / self.feed.depth))
@@ -79,15 +79,14 @@ class FeedField:
                 offset = placement.centres - position
                 zone = np.digitize(np.hypot(*offset.T), [2.5 * self.size, reach + self.size])
                 for index, degree in enumerate((closest, near + 2, far)):
-                    for some, sampled, points in _sampled(placement, elements, np.flatnonzero(zone == index), degree):
-                        points += offset[some, :, None]
+                    for some, sampled in _sampled(placement, elements, np.flatnonzero(zone == index), degree):
+                        points = sampled.points + offset[some, :, None]
                         distance = np.sqrt(points[:, 0] ** 2 + points[:, 1] ** 2)
                         share, entry = np.modf(distance / self.step)
                         below = entry.astype(int)
                         potential = smooth[below] * (1 - share) + smooth[below + 1] * share
                         if index < 2:
                             potential += sharp(np.minimum(distance, reach)) * (distance < reach)
-                        totals[:, some] += np.multiply.outer(
-                            [amplitude, amplitude.conjugate()], potential @ sampled.divergence
-                        )
+                        tested = summed(potential[:, None], sampled.divergence)[:, 0]
+                        totals[:, some] += np.multiply.outer([amplitude, amplitude.conjugate()], tested)
         return Excitation(*totals)

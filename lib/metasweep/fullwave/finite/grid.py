@@ -9,6 +9,7 @@ from scipy import fft, sparse
 
 from metasweep.arrays import Array
 from metasweep.fullwave.finite.element import Element
+from metasweep.fullwave.finite.groups import Grouped
 from metasweep.fullwave.finite.split import Split
 from metasweep.fullwave.finite.workers import Workers, batches
 from metasweep.geometry.placement import Placement
@@ -58,7 +59,7 @@ class Grid:
 
     def __init__(
         self,
-        placement: Placement,
+        placement: Grouped,
         elements: Sequence[Element],
         split: Split,
         workers: Workers,
@@ -88,7 +89,7 @@ class Grid:
         self.weights = self._weights(placement, elements, axes, smooth_degree(placement, split.cutoff), progress)
 
     def _weights(
-        self, placement: Placement, elements: Sequence[Element], axes: list[Stencil], degree: int, progress: Progress
+        self, placement: Grouped, elements: Sequence[Element], axes: list[Stencil], degree: int, progress: Progress
     ) -> Array:
         """[patch, function, (point of the stencil, scalar)]."""
         size, series = elements[0].size, [axis.fit() for axis in axes]
@@ -96,18 +97,18 @@ class Grid:
 
         def fill(job: tuple[Element, Array]) -> None:
             element, some = job
-            sampled, maps = element.sampled(degree), placement.maps[some].astype(np.float32)
+            sampled, maps = element.placed(placement, some, degree), placement.frames[some].astype(np.float32)
             along_x, along_y = (
-                chebvander(maps[:, n] @ (sampled.points / axes[n].half_width).astype(np.float32), len(series[n]) - 1)
+                chebvander((sampled.points[:, n] / axes[n].half_width).astype(np.float32), len(series[n]) - 1)
                 @ series[n]
                 for n in (0, 1)
             )
-            shares = (along_x[..., None] * along_y[:, :, None]).reshape(len(maps), sampled.points.shape[1], -1)
-            weights[some, :, :, 0] = sampled.divergence.T @ shares
-            unit = (np.concatenate(sampled.current, axis=1).T @ shares).reshape(len(maps), 2, -1)
-            weights[some, :, :, 1:] = (unit.swapaxes(1, 2) @ maps.swapaxes(1, 2)).reshape(len(maps), size, -1, 2)
+            shares = (along_x[..., None] * along_y[:, :, None]).reshape(*along_x.shape[:2], -1)
+            weights[some, :, :, 0] = sampled.divergence.mT @ shares
+            unit = (sampled.side_by_side(divergence=False).mT @ shares).reshape(len(maps), 2, -1)
+            weights[some, :, :, 1:] = (unit.mT @ maps.mT).reshape(len(maps), size, -1, 2)
 
-        groups = [(element, np.flatnonzero(placement.shape == n)) for n, element in enumerate(elements)]
+        groups = [(element, np.flatnonzero(placement.group == n)) for n, element in enumerate(elements)]
         jobs = [(element, group[some]) for element, group in groups for some in batches(group.size, 64)]
         self.workers.each(fill, jobs, progress, "placing the patches on the grid")
         return weights.reshape(len(placement), size, -1)

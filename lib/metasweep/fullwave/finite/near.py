@@ -9,26 +9,30 @@ import numpy as np
 from scipy import sparse
 
 from metasweep.arrays import Array
-from metasweep.fullwave.finite.element import Element
+from metasweep.fullwave.finite.element import Element, Sampled, summed
+from metasweep.fullwave.finite.groups import Grouped
 from metasweep.fullwave.finite.split import Split
 from metasweep.fullwave.finite.workers import Workers, batches
-from metasweep.geometry.placement import Pairs, Placement
+from metasweep.geometry.placement import Pairs
 from metasweep.media.aperture.iteration import Progress, quiet
 
 _DEGREES = np.array([3, 4, 5, 6, 7, 9, 11, 13, 15, 18, 21, 25, 30, 36, 44])
 _POINT_PAIRS_AT_ONCE = 150_000
 
 
-def wanted_degrees(placement: Placement, pairs: Pairs, split: Split) -> Array:
+def wanted_degrees(placement: Grouped, pairs: Pairs, split: Split) -> Array:
     """[(for the first, for the second), pair]: the cubature that resolves the gap, and the kernel's own ripple."""
     ends = np.stack([pairs.first, pairs.second])
     size = placement.axes[:, :2].max(axis=1)[ends]
     closeness = size / pairs.gap
-    by_shape = [unit.cubature_degree(closeness) for unit in placement.units]
-    return np.maximum(np.choose(placement.shape[ends], by_shape), 0.8 * split.cutoff * size)
+    degrees = 0.8 * split.cutoff * size
+    for number in np.unique(placement.group).tolist():
+        mine = placement.group[ends] == number
+        degrees[mine] = np.maximum(degrees[mine], placement.groups[number].unit.cubature_degree(closeness[mine]))
+    return degrees
 
 
-def unresolved(placement: Placement, pairs: Pairs, split: Split) -> list[str]:
+def unresolved(placement: Grouped, pairs: Pairs, split: Split) -> list[str]:
     beyond = pairs.gap[wanted_degrees(placement, pairs, split).max(axis=0) > 1.25 * _DEGREES[-1]]
     if not beyond.size:
         return []
@@ -36,7 +40,7 @@ def unresolved(placement: Placement, pairs: Pairs, split: Split) -> list[str]:
 
 
 def pair_blocks(
-    placement: Placement,
+    placement: Grouped,
     pairs: Pairs,
     elements: Sequence[Element],
     split: Split,
@@ -51,19 +55,18 @@ def pair_blocks(
     _, distinct, which = np.unique(traits, axis=0, return_index=True, return_inverse=True)
     wanted = wanted_degrees(placement, pairs, split)
     degrees = _DEGREES[np.minimum(np.searchsorted(_DEGREES, wanted), _DEGREES.size - 1)]
-    recipe = np.stack([placement.shape[pairs.first], placement.shape[pairs.second], *degrees], axis=1)[distinct]
+    recipe = np.stack([placement.group[pairs.first], placement.group[pairs.second], *degrees], axis=1)[distinct]
     blocks: Array = np.empty((pairs.gap.size, size, size), split.dtype)
 
     jobs = []
     for row in np.unique(recipe, axis=0):
         chosen, ends = distinct[(recipe == row).all(axis=1)], [(elements[row[n]], int(row[n + 2])) for n in (0, 1)]
-        points = math.prod(element.sampled(degree).points.shape[1] for element, degree in ends)
+        points = math.prod(element.sampled(degree).points.shape[-1] for element, degree in ends)
         jobs += [(chosen[some], ends) for some in batches(chosen.size, 1 + _POINT_PAIRS_AT_ONCE // points)]
 
     def fill(job: tuple[Array, list[tuple[Element, int]]]) -> None:
         some, ends = job
-        maps = placement.maps[pairs.first[some]], placement.maps[pairs.second[some]]
-        blocks[some] = _reactions(ends, maps, pairs.offset[some], split)
+        blocks[some] = _reactions(placement, pairs[some], ends, split)
 
     split.short_in_space(0, np.ones(1))  # builds the table before the threads ask for it
     workers.each(fill, jobs, progress, "coupling neighbours")
@@ -74,19 +77,29 @@ def pair_blocks(
     return blocks
 
 
-def _reactions(ends: list[tuple[Element, int]], maps: tuple[Array, Array], offset: Array, split: Split) -> Array:
-    """∫∫ (∇·J_a) S_Q (∇·J_b) + J_a·S_J·J_b, by cubature on both patches."""
-    test, source = (element.sampled(degree) for element, degree in ends)
-    kernel = split.short_in_space(0, _squared_distances(maps[0] @ test.points, maps[1] @ source.points, offset))
-    blocks = _times_real(test.divergence.T, _applied(kernel, source.divergence))
+def _for_currents(degree: int) -> int:
+    """Currents do not pile up at a gap as charges do, and their share is smaller."""
+    return min(degree, 3 + degree // 2)
 
-    # Currents do not pile up at a gap as charges do, and their share is smaller.
-    test, source = (element.sampled(min(degree, 3 + degree // 2)) for element, degree in ends)
-    kernel = split.short_in_space(1, _squared_distances(maps[0] @ test.points, maps[1] @ source.points, offset))
-    fields = np.stack([_applied(kernel, current) for current in source.current], axis=1)
-    turn = (maps[0].swapaxes(1, 2) @ maps[1]).astype(np.float32)
+
+def _reactions(placement: Grouped, pairs: Pairs, ends: list[tuple[Element, int]], split: Split) -> Array:
+    """∫∫ (∇·J_a) S_Q (∇·J_b) + J_a·S_J·J_b, by cubature on both patches."""
+
+    def coupled(which: int) -> tuple[Sampled, Array, Sampled]:
+        test, source = (
+            element.placed(placement, patches, _for_currents(degree) if which else degree)
+            for (element, degree), patches in zip(ends, (pairs.first, pairs.second), strict=True)
+        )
+        return test, split.short_in_space(which, _squared_distances(test.points, source.points, pairs.offset)), source
+
+    test, kernel, source = coupled(0)
+    blocks = _times_real(test.divergence.mT, summed(kernel, source.divergence))
+
+    test, kernel, source = coupled(1)
+    fields = np.stack([summed(kernel, source.current[..., axis, :, :]) for axis in (0, 1)], axis=1)
+    turn = (placement.frames[pairs.first].mT @ placement.frames[pairs.second]).astype(np.float32)
     fields = _times_real(turn, fields.reshape(len(turn), 2, -1)).reshape(len(turn), -1, blocks.shape[2])
-    return blocks + _times_real(test.current.reshape(-1, blocks.shape[1]).T, fields)
+    return blocks + _times_real(test.current.reshape(*test.current.shape[:-3], -1, blocks.shape[1]).mT, fields)
 
 
 def _squared_distances(here: Array, there: Array, offset: Array) -> Array:
@@ -96,10 +109,6 @@ def _squared_distances(here: Array, there: Array, offset: Array) -> Array:
     left[:, :2], left[:, 2] = here, (here * here).sum(axis=1)
     right[:, :2], right[:, 3] = -2 * there, (there * there).sum(axis=1)
     return left.swapaxes(1, 2) @ right
-
-
-def _applied(kernel: Array, weights: Array) -> Array:
-    return (kernel.reshape(-1, kernel.shape[2]) @ weights).reshape(*kernel.shape[:2], -1)
 
 
 def _times_real(real: Array, values: Array) -> Array:

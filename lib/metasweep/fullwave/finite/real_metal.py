@@ -2,14 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
 from metasweep.arrays import Array
 from metasweep.errors import SolveError
-from metasweep.fullwave.periodic import mesh_sum
+from metasweep.fullwave.finite.groups import Grouped
 from metasweep.fullwave.periodic.array import PatchArray
 from metasweep.fullwave.periodic.ports import Ports
 from metasweep.geometry.patch import Basis, BoundedPatch
@@ -29,26 +28,10 @@ def thinned(placement: Placement, gaps: Array, slab: Medium, k: float, metal: Me
     gaps = np.minimum(gaps, slots)
     shifts = edge_shift(metal.thickness, widths, gaps, slab)
     doubts = thickness_doubts(metal.thickness, float(widths.min()), float(gaps.min()), k, slab)
-    units, axes = list(placement.units), placement.axes + np.outer(shifts, (1, 1, 0))
-    for shape, unit in enumerate(units):
-        if unit.meshed:
-            # Stretching would widen a slot. So the drawing grows as its typical patch does, and the rest is scaled.
-            mine = placement.shape == shape
-            share = float(np.median(shifts[mine] / np.sqrt(placement.axes[mine, :2].prod(axis=1))))
-            grown = unit.grown(share)
-            units[shape] = grown.with_axes(1.0, 1.0)
-            axes[mine, :2] *= grown.axes[0] / (1 + share)
-    return replace(placement, units=tuple(units), axes=axes), doubts
-
-
-def suited(placement: Placement, slab: Medium, k: float, metal: Metal) -> Placement:
-    """With the functions that each meshed shape needs on this board."""
-    units: list[Any] = list(placement.units)
-    for shape, unit in enumerate(units):
-        if unit.meshed:
-            size = float(np.median(placement.axes[placement.shape == shape, :2]))
-            units[shape] = mesh_sum.suited(unit.with_axes(size, size), slab, k, metal).with_axes(1.0, 1.0)
-    return replace(placement, units=tuple(units))
+    if placement.meshed:  # stretching would widen a slot
+        patches = [placement.patch(number).grown(shift) for number, shift in enumerate(shifts.tolist())]
+        return Placement.holding(placement.cells, patches, placement.lattice), doubts
+    return replace(placement, axes=placement.axes + np.outer(shifts, (1, 1, 0))), doubts
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +47,7 @@ class Surface:
     weights: dict[BoundedPatch, Polynomial]  # the logarithm of that proportion, against that of the size
 
     @classmethod
-    def of(cls, placement: Placement, slab: Medium, k: float, metal: Metal) -> "Surface":
+    def of(cls, placement: Grouped, slab: Medium, k: float, metal: Metal) -> "Surface":
         of_sum, of_difference = metal.face_impedances(k)
         weights: dict[BoundedPatch, Polynomial] = {}
         if of_difference.real > 1e-4 * of_sum.real:
@@ -77,18 +60,18 @@ class Surface:
                 system = array.system(complex(kx), Ports(array.split, array.spacing, array.components, kx, kx))
                 return system.sheet()[0][0, 0], replace(system, faces=None).sheet()[0][0, 0]
 
-            typical = sheets(placement.units[0], float(np.median(sizes)), k)[1].real
+            typical = sheets(placement.groups[0].unit, float(np.median(sizes)), k)[1].real
             try:
                 kx = min(surface_wave("TM", k, slab.lossless, lambda _: typical).real, 2 / placement.lattice.dx)
             except SolveError:
                 kx = k
             logs = np.linspace(math.log(0.9 * sizes.min()), math.log(sizes.max()), 5)
-            for unit in placement.units:
+            for unit in (group.unit for group in placement.groups):
                 both, alone = np.imag([sheets(unit, size, kx) for size in np.exp(logs).tolist()]).T
                 weights[unit] = Polynomial.fit(logs, np.log(np.maximum(both / alone, 1)), 3)
         return cls(of_sum, metal.edge_distance(k), weights)
 
-    def block(self, unit: BoundedPatch, a: float, b: float, basis: Basis, along_a: Array) -> Array:
+    def block(self, unit: BoundedPatch, a: float, b: float, basis: Basis, along_a: Array | int = 0) -> Array:
         """`along_a` is 1 for each function with the symmetry of a current along a, −1 along b, and else 0."""
         weight = self.weights.get(unit)
         factor = 1.0 if weight is None else math.exp(weight(np.clip(math.log(a * b) / 2, *weight.domain)))
@@ -96,4 +79,4 @@ class Surface:
         # goes as that axis over the other to the power 3/4, and its loss as the square of that; the longer edges
         # add about half a power more.
         roots = np.sqrt(1 + (factor - 1) * (b / a) ** (2 * along_a))
-        return 1j * self.impedance * np.outer(roots, roots) * basis.overlap(self.stop)
+        return 1j * self.impedance * np.multiply.outer(roots, roots) * basis.overlap(self.stop)

@@ -14,7 +14,8 @@ from metasweep.fullwave.finite import near, tailoring
 from metasweep.fullwave.finite.element import Element
 from metasweep.fullwave.finite.excitation import Excitation, FeedField
 from metasweep.fullwave.finite.grid import stencils
-from metasweep.fullwave.finite.real_metal import Surface, suited, thinned
+from metasweep.fullwave.finite.groups import Grouped, grouped
+from metasweep.fullwave.finite.real_metal import Surface, thinned
 from metasweep.fullwave.finite.split import Split
 from metasweep.fullwave.finite.system import System
 from metasweep.fullwave.finite.tailoring import Functions
@@ -35,17 +36,17 @@ from metasweep.media.stack import Medium
 TOLERANCE_DB = 0.03
 RESIDUAL = 1e-4
 _PATIENCE, _SLOW_RESIDUAL = 80, 7e-4  # after so many steps, this will do
-_OF_A_MESH = 2e-3  # the error of a meshed cell's reactance, which no refinement here removes
+_OF_A_MESH = 2e-3  # the error of a meshed cell's reactance, which no refinement here removes; more if morphed
 _SKETCH_RESIDUAL = 4e-3  # worth about 0.01 dB
 _TAIL = 3e-4
-_MOST_FUNCTIONS = 620  # of a shape's basis, before it is tailored
+_MOST_FUNCTIONS = 620  # of a group's basis, before it is tailored
 _USUAL_FUNCTIONS = 28  # after
 _REFINEMENTS = 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FullwaveAntenna(Antenna):
-    _placement: Placement
+    _placement: Grouped
     _elements: list[Element]
     _coefficients: Array
 
@@ -54,11 +55,10 @@ class FullwaveAntenna(Antenna):
         x, y = np.broadcast_arrays(np.atleast_1d(np.asarray(x, float)), np.asarray(y, float))
         density = np.zeros((2, *x.shape), complex)
         for patch in np.flatnonzero((self._placement.cells == cell).all(axis=1)):
-            stretch, element = self._placement.maps[patch], self._elements[self._placement.shape[patch]]
-            u, v = np.tensordot(np.linalg.inv(stretch), [x, y], 1)
-            inside = element.unit.contains(u, v)
-            unit = element.current(u[inside], v[inside]) @ self._coefficients[patch]
-            density[:, inside] = stretch @ unit / np.linalg.det(stretch)
+            stretch, element = self._placement.frames[patch], self._elements[self._placement.group[patch]]
+            u, v = np.linalg.solve(stretch, [x.ravel(), y.ravel()])
+            unit = element.current(self._placement.member[patch], u, v) @ self._coefficients[patch]
+            density = (stretch @ unit / np.linalg.det(stretch)).reshape(density.shape)
         return density
 
 
@@ -81,12 +81,27 @@ def fullwave_antenna(
     return antenna
 
 
-def split_for(placement: Placement, k: float, slab: Medium, metal: Metal = PERFECT) -> Split:
-    """The short kernel ends just before the second neighbours of patches that fill their cells."""
+def prepared(
+    placement: Placement, k: float, slab: Medium, metal: Metal, *, own_copies: bool = False
+) -> tuple[Grouped, Pairs, Split, list[str]]:
+    """The thin patches that stand for the metal, their neighbours, the split of the kernel, and any doubts."""
     if k * placement.pitch.max() > 4 * math.pi or placement.pitch.max() > 8 * placement.pitch.min():
         raise ValueError("the cell is too many wavelengths across, or too oblong, for this solver")
+    # The short kernel ends just before the second neighbours of patches that fill their cells.
+    reach, doubts = 0.95 * float(placement.pitch.min()), list[str]()
+    pairs = placement.neighbours(reach, own_copies=own_copies)
+    if own_copies and (touching := placement.touching(pairs).first).size:
+        raise ValueError(
+            f"the patch of cell {placement.cell(touching[0])} would overlap its own copies in a uniform array, "
+            "so it has no sheet impedance"
+        )
+    placement.require_apart(pairs)
+    if metal.thickness:
+        placement, doubts = thinned(placement, tailoring.narrowest_gaps(placement, pairs), slab, k, metal)
+        pairs = placement.neighbours(reach, own_copies=own_copies)
+    placement = grouped(placement, slab, k, metal)
     surface = None if metal.is_lossless else Surface.of(placement, slab, k, metal)
-    return Split(k, slab, 0.95 * float(placement.pitch.min()), _TAIL, surface)
+    return placement, pairs, Split(k, slab, reach, _TAIL, surface), doubts
 
 
 def memory_needed(placement: Placement, pair_count: int, split: Split, size: int = _USUAL_FUNCTIONS) -> float:
@@ -98,14 +113,14 @@ def memory_needed(placement: Placement, pair_count: int, split: Split, size: int
     return 2e8 + blocks + on_grid + 260 * grid + 8 * size * (100 * count + 2 * pair_count)
 
 
-def orders_for(placement: Placement, pairs: Pairs, split: Split, basis: BasisChoice, raised: int = 0) -> list[int]:
-    """For each shape."""
+def orders_for(placement: Grouped, pairs: Pairs, split: Split, basis: BasisChoice, raised: int = 0) -> list[int]:
+    """For each group."""
     if basis != "converged":
-        return [0 if basis == "minimal" else int(basis)] * len(placement.units)
+        return [0 if basis == "minimal" else int(basis)] * len(placement.groups)
     gaps, size = tailoring.narrowest_gaps(placement, pairs), placement.axes[:, :2].max(axis=1)
     orders = []
-    for shape, unit in enumerate(placement.units):
-        mine = placement.shape == shape
+    for number, unit in enumerate(group.unit for group in placement.groups):
+        mine = placement.group == number
         # A thin slab crowds the charge toward the edges as a narrow gap does.
         narrowest = (np.minimum(gaps, split.slab.lower[0].thickness) / size)[mine].min()
         order = max(unit.likely_order(float(narrowest)), 4 + math.ceil(split.limit * size[mine].max())) + raised
@@ -121,17 +136,7 @@ class Board:
 
     def __init__(self, placement: Placement, feed: Feed, workers: Workers, metal: Metal = PERFECT) -> None:
         feed.require_near(placement.corners)
-        placement = suited(placement, feed.slab, feed.k, metal)
-        self.split = split_for(placement, feed.k, feed.slab, metal)
-        self.pairs = placement.neighbours(self.split.reach)
-        placement.require_apart(self.pairs)
-        self.doubts: list[str] = []
-        if metal.thickness:
-            gaps = tailoring.narrowest_gaps(placement, self.pairs)
-            placement, self.doubts = thinned(placement, gaps, feed.slab, feed.k, metal)
-            if placement.meshed:  # its shapes have changed
-                self.split = split_for(placement, feed.k, feed.slab, metal)
-            self.pairs = placement.neighbours(self.split.reach)
+        placement, self.pairs, self.split, self.doubts = prepared(placement, feed.k, feed.slab, metal)
         self.placement, self.feed, self.workers = placement, feed, workers
         self._require_memory(_USUAL_FUNCTIONS)
         self.field = FeedField(feed, placement)
@@ -144,7 +149,7 @@ class Board:
 
     def functions(self, basis: BasisChoice, refinement: int = 0) -> Functions:
         orders = orders_for(self.placement, self.pairs, self.split, basis, 2 * refinement)
-        functions = tailoring.whole_bases(self.placement, orders, self.split)
+        functions = tailoring.whole_bases(self.placement, orders, self.split, self.workers)
         if basis == "converged":
             tolerance = min(3e-5, 3e-4 / self.sensitivity) / 4.0**refinement
             functions = tailoring.tailored(self.placement, self.pairs, functions, tolerance, self.field, self.workers)
@@ -170,7 +175,7 @@ class Board:
             return 0.0
         board = Board(few, self.feed.quasi_static(), self.workers)
         # The very same functions, so that this heat cancels to more digits than either solve has.
-        system, excitation = board.system(Functions.of(few, elements, board.split, 0))
+        system, excitation = board.system(Functions.of(few, elements, board.split, self.workers))
         return QUASI_STATIC * excitation.added_power(system.solve(excitation.driving[:, :size], RESIDUAL / 15).solution)
 
     @cached_property
@@ -192,7 +197,8 @@ class Board:
             more = system.solve(excitation.driving, _SLOW_RESIDUAL, solved.solution, iterating)
             solved = replace(more, products=solved.products + more.products)
         budget, change = self.budget(system, excitation, solved.solution), math.nan
-        doubts = [*self.doubts, *near.unresolved(self.placement, self.pairs, self.split), *solved.doubts]
+        doubts = [*self.doubts, *near.unresolved(self.placement, self.pairs, self.split), *functions.doubts]
+        doubts += solved.doubts
         if estimate and functions.coarse and solved.converged:
             driving, start = (values[:, : functions.coarse] for values in (excitation.driving, solved.solution))
             rough = system.solve(driving, max(RESIDUAL, solved.residual), start, within(progress, 0.8, 1))
@@ -226,7 +232,8 @@ def solve_board(
         else:
             doubt = f"the basis has not converged: the pattern's error is still about {antenna.error:.2g} dB"
             antenna = replace(antenna, doubts=(*antenna.doubts, doubt))
-    return replace(antenna, error=antenna.error + decibels(_OF_A_MESH * board.sensitivity * placement.meshed))
+    of_meshes = max(_OF_A_MESH * (1 + group.kin.reach) if group.kin else 0.0 for group in board.placement.groups)
+    return replace(antenna, error=antenna.error + decibels(of_meshes * board.sensitivity))
 
 
 def sketch_board(

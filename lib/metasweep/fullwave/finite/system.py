@@ -7,11 +7,12 @@ import numpy as np
 from metasweep.arrays import Array
 from metasweep.fullwave.finite.excitation import spectra
 from metasweep.fullwave.finite.grid import Grid
+from metasweep.fullwave.finite.groups import Grouped
 from metasweep.fullwave.finite.near import Near, pair_blocks, times
 from metasweep.fullwave.finite.split import Split
 from metasweep.fullwave.finite.tailoring import Functions
 from metasweep.fullwave.finite.workers import Workers, batches
-from metasweep.geometry.placement import Pairs, Placement
+from metasweep.geometry.placement import Pairs
 from metasweep.media.aperture import iteration
 from metasweep.media.aperture.iteration import Iterated, Operator, Progress, quiet, within
 
@@ -24,7 +25,7 @@ class System:
 
     def __init__(
         self,
-        placement: Placement,
+        placement: Grouped,
         pairs: Pairs,
         functions: Functions,
         split: Split,

@@ -1,4 +1,4 @@
-"""Reduces each shape's basis to the few combinations that this board needs (docs/aperture-theory.md, "The basis")."""
+"""Reduces each group's basis to the few combinations that this board needs (docs/aperture-theory.md, "The basis")."""
 
 import math
 from collections.abc import Sequence
@@ -9,21 +9,23 @@ from scipy import linalg
 
 from metasweep.arrays import Array
 from metasweep.fullwave.finite.element import Element, OwnBlocks
+from metasweep.fullwave.finite.exact_element import ExactElement
 from metasweep.fullwave.finite.excitation import FeedField, spectra
+from metasweep.fullwave.finite.groups import Grouped
+from metasweep.fullwave.finite.mesh_element import MeshElement
 from metasweep.fullwave.finite.near import pair_blocks
 from metasweep.fullwave.finite.split import Split
 from metasweep.fullwave.finite.workers import Workers
-from metasweep.geometry.outlines.basis import MeshBasis
 from metasweep.geometry.placement import Pairs, Placement
 
-_CLUSTERS = 32  # of each shape
+_CLUSTERS = 32  # of each group
 _NEIGHBOURS = 8
 _COARSER = 6.0  # the energy that the leading combinations miss, over that which all of them miss
 
 
 @dataclass(frozen=True, eq=False)
 class Functions:
-    """The functions of a board: as many for each shape, of which the leading `coarse` make a poorer basis."""
+    """The functions of a board: as many for each group, of which the leading `coarse` make a poorer basis."""
 
     elements: list[Element]
     own: list[OwnBlocks]
@@ -31,8 +33,16 @@ class Functions:
     is_tailored: bool = False
 
     @classmethod
-    def of(cls, placement: Placement, elements: list[Element], split: Split, coarse: int) -> "Functions":
-        return cls(elements, _own_blocks(placement, [element.order for element in elements], split), coarse)
+    def of(cls, placement: Grouped, elements: list[Element], split: Split, workers: Workers) -> "Functions":
+        own = [
+            element.own_blocks(placement.axes[placement.group == number, :2], split, workers)
+            for number, element in enumerate(elements)
+        ]
+        return cls(elements, own, 0)
+
+    @property
+    def doubts(self) -> list[str]:
+        return [doubt for own in self.own for doubt in own.doubts][:1]
 
     @property
     def size(self) -> int:
@@ -44,67 +54,52 @@ class Functions:
         slowest = max(element.unit.remaining_error(element.order) for element in self.elements)
         return slowest * (3 / _COARSER if self.is_tailored else 1)
 
-    def own_blocks(self, placement: Placement, patches: Array) -> Array:
-        """Of these patches of the whole board. A function that only pads its shape's count stands alone."""
+    def own_blocks(self, placement: Grouped, patches: Array) -> Array:
+        """Of these patches of the whole board. A function that only pads its group's count stands alone."""
         blocks: Array = np.empty((patches.size, self.size, self.size), self.own[0].split.dtype)
-        for shape, (element, own) in enumerate(zip(self.elements, self.own, strict=True)):
-            mine, chosen = np.cumsum(placement.shape == shape) - 1, placement.shape[patches] == shape
-            if chosen.any():
-                padding = np.diag(~element.mix.any(axis=0))
-                blocks[chosen] = own.of(mine[patches[chosen]], element) + padding
+        for number in np.unique(placement.group[patches]).tolist():
+            element, chosen = self.elements[number], placement.group[patches] == number
+            blocks[chosen] = self.own[number].of(placement, patches[chosen], element) + np.diag(
+                ~element.mix.any(axis=0)
+            )
         return blocks
 
 
-def _own_blocks(placement: Placement, orders: Sequence[int], split: Split) -> list[OwnBlocks]:
-    return [
-        OwnBlocks(unit, order, split, placement.axes[placement.shape == shape, :2])
-        for shape, (unit, order) in enumerate(zip(placement.units, orders, strict=True))
-    ]
-
-
-def whole_bases(placement: Placement, orders: Sequence[int], split: Split) -> Functions:
+def whole_bases(placement: Grouped, orders: Sequence[int], split: Split, workers: Workers) -> Functions:
     """Every function up to these orders, orthonormal in energy. The coarse ones are those of two orders lower."""
-    own, parts = _own_blocks(placement, orders, split), []
-    for blocks in own:
-        level = blocks.unit.basis(blocks.order, None).level
-        by_level = np.argsort(level, kind="stable")
-        factor = linalg.cholesky(_energy(blocks)[np.ix_(by_level, by_level)])
-        mix = linalg.solve_triangular(factor, np.eye(level.size))[np.argsort(by_level)]
-        parts.append(np.split(mix, [(level <= blocks.order - 2).sum()], axis=1))
+    elements: list[Element] = [
+        MeshElement.whole(group.kin, order, workers) if group.kin else ExactElement.whole(group.unit, order)
+        for group, order in zip(placement.groups, orders, strict=True)
+    ]
+    own, parts = Functions.of(placement, elements, split, workers).own, []
+    for element, blocks in zip(elements, own, strict=True):
+        by_level = np.argsort(element.level, kind="stable")
+        factor = linalg.cholesky(blocks.energy()[np.ix_(by_level, by_level)])
+        mix = linalg.solve_triangular(factor, np.eye(by_level.size))[np.argsort(by_level)]
+        parts.append(np.split(mix, [(element.level <= element.order - 2).sum()], axis=1))
+        blocks.solved()  # before the threads ask for them
     return _padded(own, parts)
 
 
-def _energy(own: OwnBlocks) -> Array:
-    """The electric plus the magnetic energy of a typical patch, in free space: a norm for its currents."""
-    basis = own.unit.with_axes(*np.median(own.sizes, axis=0).tolist()).basis(own.order, None)
-    cutoff = np.array([own.split.cutoff])
-    of_charges, of_currents = np.abs(own.split.whole(cutoff)[:, 0]) * cutoff
-    if isinstance(basis, MeshBasis):
-        return basis.static_reaction(of_charges, of_currents)
-    scale = np.broadcast_to(basis.scale, basis.level.shape)
-    reaction = basis.self_reaction(lambda kt: (of_charges * kt + of_currents / kt, of_currents / kt))
-    return reaction / np.outer(scale, scale)
-
-
 def _padded(own: list[OwnBlocks], parts: Sequence[Sequence[Array]]) -> Functions:
-    """From each shape's coarse combinations and its others."""
+    """From each group's coarse combinations and its others."""
     widths = np.max([[part.shape[1] for part in pair] for pair in parts], axis=0)
     mixes = [
         np.hstack([np.pad(part, [(0, 0), (0, n - part.shape[1])]) for part, n in zip(pair, widths, strict=True)])
         for pair in parts
     ]
-    elements = [Element(blocks.unit, blocks.order, mix) for blocks, mix in zip(own, mixes, strict=True)]
+    elements = [replace(blocks.element, mix=mix) for blocks, mix in zip(own, mixes, strict=True)]
     return Functions(elements, own, int(widths[0]))
 
 
 def tailored(
-    placement: Placement, pairs: Pairs, whole: Functions, tolerance: float, feed: FeedField | None, workers: Workers
+    placement: Grouped, pairs: Pairs, whole: Functions, tolerance: float, feed: FeedField | None, workers: Workers
 ) -> Functions:
     """The combinations that carry all but `tolerance` of the energy, in small clusters taken from the board."""
-    currents, shapes = _responses(placement, pairs, whole, feed, workers)
+    currents, groups = _responses(placement, pairs, whole, feed, workers)
     parts = []
-    for shape, element in enumerate(whole.elements):
-        seen = currents[shapes == shape].swapaxes(0, 1).reshape(whole.size, -1)
+    for number, element in enumerate(whole.elements):
+        seen = currents[groups == number].swapaxes(0, 1).reshape(whole.size, -1)
         # The mirror images of each cluster would only cancel the terms between unlike symmetries.
         gram = (seen @ seen.conj().T).real.astype(float) * np.equal.outer(*(element.symmetries(),) * 2)
         allowed, low = tolerance * np.trace(gram), slice(whole.coarse)
@@ -119,7 +114,7 @@ def _apart(gram: Array, element: Element) -> Array:
 
     A loop is inductive and the rest capacitive, so a combination of both would resonate at some size of patch.
     """
-    charges = element.sampled(element.order + 1).divergence[:, : len(gram)].astype(float)
+    charges = element.charges()[:, : len(gram)]
     strengths, directions = np.linalg.eigh(charges.T @ charges)
     loops = directions[:, strengths < 1e-10 * strengths[-1]]
     onto = loops @ loops.T
@@ -137,9 +132,9 @@ def _leading(gram: Array, allowed: float) -> Array:
 
 
 def _responses(
-    placement: Placement, pairs: Pairs, whole: Functions, feed: FeedField | None, workers: Workers
+    placement: Grouped, pairs: Pairs, whole: Functions, feed: FeedField | None, workers: Workers
 ) -> tuple[Array, Array]:
-    """[patch of a cluster, function, incident field], and the shape of each."""
+    """[patch of a cluster, function, incident field], and the group of each."""
     split = whole.own[0].split
     clusters = [_cluster(centre, pairs) for centre in _samples(placement, pairs, feed)]
     currents: list[Array] = [np.empty(0)] * len(clusters)
@@ -169,7 +164,7 @@ def _responses(
         currents[index] = solved
 
     workers.each(solve, range(len(clusters)))
-    return np.concatenate(currents), placement.shape[np.concatenate([members for members, _, _ in clusters])]
+    return np.concatenate(currents), placement.group[np.concatenate([members for members, _, _ in clusters])]
 
 
 def _star(own: Array, links: Array, wanted: Array) -> Array:
@@ -202,19 +197,22 @@ def narrowest_gaps(placement: Placement, pairs: Pairs) -> Array:
     return gaps
 
 
-def _samples(placement: Placement, pairs: Pairs, feed: FeedField | None) -> list[int]:
-    """For each shape, the patch with the narrowest gap, and then each time the one least like those chosen."""
+def _samples(placement: Grouped, pairs: Pairs, feed: FeedField | None) -> list[int]:
+    """For each group, the patch with the narrowest gap, and then each time the one least like those chosen."""
     a, b, angle = placement.axes.T
     size = np.maximum(a, b)
     closeness = np.log(size / narrowest_gaps(placement, pairs))
     traits = np.stack([a, b, *(np.array([np.cos(4 * angle), np.sin(4 * angle)]) * 0.3 * size)], axis=1)
     traits = np.column_stack([traits / placement.pitch.min(), 0.2 * np.maximum(closeness, 0)])
     chosen = [] if feed is None else _distance_to(feed, placement).argmin(axis=0).tolist()
-    for shape in range(len(placement.units)):
-        group = np.flatnonzero(placement.shape == shape)
+    for number, each in enumerate(placement.groups):
+        group = np.flatnonzero(placement.group == number)
+        own = traits[group]
+        if each.kin:
+            own = np.column_stack([own, 0.3 * each.kin.traits[placement.member[group], 1:]])
         unlike, pick = np.full(group.size, np.inf), group[closeness[group].argmax()]
         for _ in range(_CLUSTERS):
             chosen.append(int(pick))
-            unlike = np.minimum(unlike, np.linalg.norm(traits[group] - traits[pick], axis=1))
+            unlike = np.minimum(unlike, np.linalg.norm(own - own[group == pick], axis=1))
             pick = group[unlike.argmax()]
     return list(dict.fromkeys(chosen))

@@ -6,15 +6,13 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 import shapely
-from numpy.polynomial.legendre import legvander
-from scipy import linalg, special
+from scipy import special
 from scipy.interpolate import make_interp_spline
 
 from metasweep.arrays import Array
 from metasweep.geometry.outlines.coulomb import coulomb_matrix
-from metasweep.geometry.outlines.mesh import Mesh
 from metasweep.geometry.outlines.reduction import Reduced, energies_of
-from metasweep.geometry.outlines.spectra import Gridded, cubature
+from metasweep.geometry.outlines.spectra import Gridded
 from metasweep.geometry.patch import Basis, Kernel
 
 # A refinement cuts the error in energy to a quarter, so a third of what it gained is still to gain.
@@ -22,7 +20,6 @@ _STILL_TO_GAIN = 1 / 3
 _UNCERTAIN = 0.06  # of that gain: how far the extrapolation is trusted
 _PULSE = 4.6  # an even current on the outermost triangles dissipates as a singular one cut off exp(−this) as deep
 _ASPECT_STEP = 0.35
-_HIGHEST_DEGREE = 30
 _NODES_AT_ONCE = 4096
 _TAIL = (np.arange(48) + 0.5) / 48
 
@@ -37,7 +34,7 @@ class MeshBasis(Basis):
         self.functions, self.axes = functions, axes
         self.level, self.parity, self.scale = functions.level, np.ones(functions.level.size), 1.0
         unit, turn = functions.mesh, np.exp(1j * angle)
-        self.mesh = Mesh((a * unit.points.real + 1j * b * unit.points.imag) * turn, unit.triangles, unit.from_coarser)
+        self.mesh = unit.moved((a * unit.points.real + 1j * b * unit.points.imag) * turn)
         flow = (a * functions.flow[0] + 1j * b * functions.flow[1]) * turn
         self.outflow, self.flow = functions.outflow, np.array([flow.real, flow.imag])
         self.radius = float(np.abs(self.mesh.points).max())
@@ -117,32 +114,6 @@ class MeshBasis(Basis):
         spread = (np.abs(mesh.corners - mesh.centres[:, None]) ** 2).sum(axis=1) / (48 * mesh.areas)
         return sum(part.T @ (weight * part) for part in self.flow) + self.outflow.T @ (spread[:, None] * self.outflow)
 
-    def sampled(self, degree: int) -> tuple[Array, Array, Array]:
-        """Points [(x, y), point] on the metal, and weights at them for each divergence [point, function] and each
-        current [(x, y), point, function], which integrate it exactly against polynomials of this degree."""
-        mesh, degree = self.mesh, min(degree, _HIGHEST_DEGREE)
-        along, across = np.nonzero(np.add.outer(*(np.arange(degree + 1),) * 2) <= degree)
-
-        def polynomials(points: Array) -> Array:
-            x, y = (
-                legvander(2 * (part(points) - part(mesh.points).min()) / np.ptp(part(mesh.points)) - 1, degree)
-                for part in (np.real, np.imag)
-            )
-            return x[:, along] * y[:, across]
-
-        triangle, points, weights = cubature(mesh, 1.5 * degree / self.radius)
-        arm, outflow = (points - mesh.centres[triangle])[:, None] / 2, self.outflow[triangle]
-        values = [outflow, self.flow[0, triangle] + arm.real * outflow, self.flow[1, triangle] + arm.imag * outflow]
-        moments = (polynomials(points).T * weights) @ np.hstack(values)
-        # Pivoting picks the points that interpolate best; a thin trace needs fewer than there are polynomials.
-        candidates = np.append(mesh.points, mesh.centres if degree > 12 else [])
-        span, sizes, mix = np.linalg.svd(polynomials(candidates), full_matrices=False)
-        rank = int((sizes > 1e-7 * sizes[0]).sum())
-        chosen = linalg.qr(span[:, :rank].T, mode="r", pivoting=True)[1][:rank]
-        fitted = np.linalg.solve(span[chosen, :rank].T, mix[:rank] @ moments / sizes[:rank, None])
-        divergence, *current = np.split(fitted, 3, axis=1)
-        return np.stack([candidates[chosen].real, candidates[chosen].imag]), divergence, np.array(current)
-
     @cached_property
     def _finder(self) -> shapely.STRtree:
         return shapely.STRtree(shapely.polygons(np.stack([self.mesh.corners.real, self.mesh.corners.imag], axis=2)))
@@ -206,8 +177,8 @@ class _Recent(dict):
 
     def store(self, key: object, value: object, size: int) -> None:
         self[key] = value, size
-        while len(self) > 1 and sum(size for _, size in self.values()) > 3e8:
-            del self[next(iter(self))]
+        while len(self) > 1 and sum(size for _, size in list(self.values())) > 3e8:
+            self.pop(next(iter(list(self))), None)  # other threads may store meanwhile
 
 
 _GRIDS, _SPECTRA = _Recent(), _Recent()

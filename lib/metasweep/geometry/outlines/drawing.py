@@ -4,15 +4,39 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from metasweep.arrays import Array
+from metasweep.geometry.outlines.contour import Contour
 
 MOST_VERTICES = 2000
+_ROW = 8.0  # more than a whole turn
 _FACING = -0.85  # the cosine between the normals of two edges that make a trace or a slot
+
+
+class Hulls(NamedTuple):
+    """Convex hulls, as one table that a search finds any one's farthest corner in."""
+
+    normals: Array  # the direction of each side's, rising, plus `_ROW` for each hull before its own
+    corners: Array  # x + jy, before each side
+
+    @classmethod
+    def of(cls, metal: Any) -> "Hulls":
+        corners = shapely.get_coordinates(shapely.orient_polygons(metal.convex_hull)) @ (1, 1j)
+        order = (normals := np.angle(np.diff(corners) * -1j)).argsort()
+        return cls(np.append(normals[order], _ROW / 2), corners[np.append(order, order[0])])
+
+    @classmethod
+    def joined(cls, hulls: Sequence["Hulls"]) -> "Hulls":
+        normals = np.concatenate([hull.normals + _ROW * row for row, hull in enumerate(hulls)])
+        return cls(normals, np.concatenate([hull.corners for hull in hulls]))
+
+    def support(self, row: Array | int, ux: Array, uy: Array) -> Array:
+        corner = self.corners[np.searchsorted(self.normals, np.arctan2(uy, ux) + _ROW * row)]
+        return ux * corner.real + uy * corner.imag
 
 
 @dataclass(frozen=True)
@@ -33,13 +57,17 @@ class Drawing:
         return shapely.from_wkb(self.wkb)
 
     @cached_property
+    def hull(self) -> Hulls:
+        return Hulls.of(self.metal)
+
+    @cached_property
     def trace_and_gap(self) -> tuple[float, float]:
         return trace_and_gap(self.metal)
 
     @cached_property
-    def rings(self) -> list[Array]:
-        """Corners x + jy, with the metal on the left."""
-        return [ring[:-1] @ (1, 1j) for piece in pieces_of(self.metal) for ring in piece]
+    def rings(self) -> list[Contour]:
+        """With the metal on their left."""
+        return [Contour(ring[:-1] @ (1, 1j)) for piece in pieces_of(self.metal) for ring in piece]
 
 
 def pieces_of(metal: Any) -> list[list[Array]]:

@@ -1,8 +1,9 @@
 """Triangles that are graded toward the edges of an outline (docs/outlines.md, "Method"). Points are x + jy."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import pythoncdt
@@ -11,13 +12,24 @@ from scipy import sparse
 
 from metasweep.arrays import Array
 from metasweep.errors import SolveError
+from metasweep.geometry.outlines.contour import Contour
 from metasweep.geometry.outlines.drawing import Drawing
 
 MOST_TRIANGLES = 4800
 _INTRICATE = f"the outline is too intricate: its mesh would have more than {MOST_TRIANGLES:,} triangles"
 _COARSEST = 4
-_CORNER = math.radians(24)
 _TOWARD_EDGE, _TOWARD_CORNER = 1 / 4, 1 / 3  # where a side is cut
+
+
+class Rim(NamedTuple):
+    """A mesh's points along one ring of its outline."""
+
+    numbers: Array
+    arcs: Array
+    is_corner: Array
+
+    def on(self, contour: Contour) -> Array:
+        return contour.at(self.arcs) + contour.bulge(self.arcs) * ~self.is_corner
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +39,10 @@ class Mesh:
     points: Array
     triangles: Array  # [triangle, corner], counter-clockwise
     from_coarser: sparse.csr_array  # interpolates values at that mesh's points
+    rims: list[Rim]  # for each ring of the drawing that it was made for
+
+    def moved(self, points: Array) -> "Mesh":
+        return replace(self, points=points)
 
     @cached_property
     def corners(self) -> Array:
@@ -60,56 +76,51 @@ def _sides(triangles: Array) -> tuple[Array, Array, Array]:
     return np.stack(np.divmod(keys, count), axis=1), which.reshape(-1, 3), uses == 1
 
 
-class _Ring:
-    """A ring by its arc length, with the `stations` along it that are points of the first mesh."""
+class _Ring(NamedTuple):
+    """A contour, with the arc lengths of the points that the first mesh has on it."""
 
-    def __init__(self, corners: Array, step: float, bend: float) -> None:
-        self.path = np.append(corners, corners[0])
-        steps = np.diff(self.path)
-        self.arc = np.append(0, np.cumsum(np.abs(steps)))
-        self.length = self.arc[-1]
-        self.swept = np.append(0, np.cumsum((self.path[:-1].conj() * steps).imag / 2))
-        turn = np.abs(np.angle(steps / np.roll(steps, 1)))
-        sharp = turn > _CORNER
+    contour: Contour
+    stations: Array
+    is_corner: Array
+
+    @classmethod
+    def of(cls, contour: Contour, step: float, bend: float) -> "_Ring":
+        sides, sharp = np.abs(contour.steps), contour.sharp
         # A bend counts for the sides next to it, but not far along a straight one.
-        share = np.minimum(np.abs(steps), step)
-        gentle = np.where(sharp, 0, turn) / (share + np.roll(share, 1))
-        cost = np.maximum(np.abs(steps) / step, share * (gentle + np.roll(gentle, -1)) / bend)
+        share = np.minimum(sides, step)
+        gentle = np.where(sharp, 0, contour.turn) / (share + np.roll(share, 1))
+        cost = np.maximum(sides / step, share * (gentle + np.roll(gentle, -1)) / bend)
         cost = np.append(0, np.cumsum(np.tile(cost, 2)))
-        arcs = np.append(self.arc, self.length + self.arc[1:])
+        arcs = np.append(contour.arc, contour.length + contour.arc[1:])
         starts = np.flatnonzero(sharp) if sharp.any() else np.zeros(1, int)
         stations, is_corner = [], []
-        for first, last in zip(starts, np.append(starts[1:], starts[0] + len(corners)), strict=True):
+        for first, last in zip(starts, np.append(starts[1:], starts[0] + sides.size), strict=True):
             count = max(1, math.ceil(cost[last] - cost[first] - 0.2))
             stations.append(np.interp(np.linspace(cost[first], cost[last], count, endpoint=False), cost, arcs))
             is_corner += [bool(sharp.any())] + [False] * (count - 1)
-        self.stations, self.is_corner = np.concatenate(stations), np.array(is_corner)
+        return cls(contour, np.concatenate(stations), np.array(is_corner))
 
-    def at(self, arc: Array) -> Array:
-        return np.interp(arc % self.length, self.arc, self.path)
+    @property
+    def points(self) -> Array:
+        return self.contour.at(self.stations)
 
     def between(self, station: Array) -> Array:
         """The arc length at a fractional station."""
-        ends = np.append(self.stations, self.stations[0] + self.length)
+        ends = np.append(self.stations, self.stations[0] + self.contour.length)
         return np.interp(station, np.arange(ends.size), ends)
 
-    def bulge(self, arc: Array) -> Array:
-        """How to move these points of the ring, so that their chords enclose as much as the ring does."""
-        turns, rest = np.divmod(np.append(arc, arc[0] + self.length), self.length)
-        points = self.at(rest)
-        chords = np.diff(points)
-        swept = turns * self.swept[-1] + np.interp(rest, self.arc, self.swept)
-        missed = np.diff(swept) - (points[:-1].conj() * chords).imag / 2
-        both = chords + np.roll(chords, 1)
-        return -1j * both / np.abs(both) ** 2 * (missed + np.roll(missed, 1))
+
+def fineness_for(order: int) -> int:
+    return order - 2
 
 
+@lru_cache(maxsize=64)
 def graded_mesh(drawing: Drawing, fineness: int) -> Mesh:
     """A coarse mesh, refined twice toward the outline. An intricate one gets less than it asks for."""
     for attempt in range(7):  # the chords of a thin curved trace may cross, or its triangles fold over
         for given in (*range(fineness, _COARSEST, -2), _COARSEST):
             step, bend = 3.5 / (3 + given) * 0.85**attempt, 4.4 / (3 + given) * 0.7**attempt
-            rings = [_Ring(corners, step, bend) for corners in drawing.rings]
+            rings = [_Ring.of(contour, step, bend) for contour in drawing.rings]
             if (stations := sum(ring.stations.size for ring in rings)) * 8 > MOST_TRIANGLES and given > _COARSEST:
                 continue
             if stations * 4 > MOST_TRIANGLES:
@@ -128,12 +139,12 @@ def graded_mesh(drawing: Drawing, fineness: int) -> Mesh:
 
 
 def _fence(rings: list[_Ring]) -> shapely.MultiLineString:
-    return shapely.MultiLineString([shapely.LinearRing(_pairs(ring.at(ring.stations))).coords for ring in rings])
+    return shapely.MultiLineString([shapely.LinearRing(_pairs(ring.points)).coords for ring in rings])
 
 
 def _first_mesh(drawing: Drawing, rings: list[_Ring], step: float) -> tuple[Array, Array]:
     """The stations come first. No side joins two of them through the metal."""
-    loops = [ring.at(ring.stations) for ring in rings]
+    loops = [ring.points for ring in rings]
     rim, chords = np.concatenate(loops), np.concatenate([np.roll(loop, -1) - loop for loop in loops])
     first = np.cumsum([0, *map(len, loops)])
     following = np.concatenate(
@@ -209,12 +220,15 @@ def _refined(rings: list[_Ring], points: Array, triangles: Array, times: int) ->
         six = np.hstack([triangles, rank.size + which])
         triangles = six[:, [0, 3, 5, 3, 1, 4, 5, 4, 2, 3, 4, 5]].reshape(-1, 3)
         rank, shares = np.append(rank, outer), step @ shares
-    return Mesh(_onto_curves(rings, points, first, shares.toarray(), rank), triangles, step)
+    points, rims = _onto_curves(rings, points, first, shares.toarray(), rank)
+    return Mesh(points, triangles, step, rims)
 
 
-def _onto_curves(rings: list[_Ring], first: Array, triangles: Array, shares: Array, rank: Array) -> Array:
+def _onto_curves(
+    rings: list[_Ring], first: Array, triangles: Array, shares: Array, rank: Array
+) -> tuple[Array, list[Rim]]:
     """Bends each triangle of the first mesh whose side is a chord, so that the side follows the outline."""
-    points, start = shares @ first, 0
+    points, start, rims = shares @ first, 0, []
     for ring in rings:
         count = ring.stations.size
         station = np.full(points.size, math.nan)
@@ -224,9 +238,11 @@ def _onto_curves(rings: list[_Ring], first: Array, triangles: Array, shares: Arr
             within = np.flatnonzero((shares[:, own].sum(axis=1) > 1 - 1e-9) & (shares[:, a] > 0))
             weight = shares[within, a] + shares[within, b]
             along = shares[within, b] / weight
-            points[within] += weight * (ring.at(ring.between(n + along)) - first[a] - along * (first[b] - first[a]))
+            on_chord = first[a] + along * (first[b] - first[a])
+            points[within] += weight * (ring.contour.at(ring.between(n + along)) - on_chord)
             station[within[weight > 1 - 1e-9]] = n + along[weight > 1 - 1e-9]
         on_ring = np.argsort(station)[: np.isfinite(station).sum()]
-        points[on_ring] += ring.bulge(ring.between(station[on_ring])) * (rank[on_ring] < 2)
+        rims.append(Rim(on_ring, ring.between(station[on_ring]), rank[on_ring] == 2))
+        points[on_ring] = rims[-1].on(ring.contour)
         start += count
-    return points
+    return points, rims

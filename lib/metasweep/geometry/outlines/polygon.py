@@ -55,7 +55,9 @@ class Polygon(BoundedPatch):
 
     def __repr__(self) -> str:
         width, height = np.ptp(shapely.get_coordinates(self.metal), axis=0) * 1e3
-        return f"Polygon({sum(map(len, self.drawing.rings))} vertices, {width:.4g} by {height:.4g} mm)"
+        return (
+            f"Polygon({sum(ring.steps.size for ring in self.drawing.rings)} vertices, {width:.4g} by {height:.4g} mm)"
+        )
 
     @property
     def axes(self) -> tuple[float, float, float]:
@@ -106,17 +108,10 @@ class Polygon(BoundedPatch):
             raise ValueError(f"moving the edges of {self} by {by * 1e6:.3g} µm {lost}")
         return Polygon.of(metal, self.axes[2])._with(surroundings=self.surroundings)
 
-    @cached_property
-    def _hull(self) -> tuple[Array, Array]:
-        """The directions of the hull's normals, rising, and the corner before each."""
-        corners = shapely.get_coordinates(shapely.orient_polygons(self.metal.convex_hull)) @ (1, 1j)
-        normals = np.angle(np.diff(corners) * -1j)
-        return np.sort(normals), corners[normals.argsort()]
-
     def support(self, ux: Array, uy: Array) -> Array:
-        normals, corners = self._hull
-        corner = corners[np.searchsorted(normals, np.arctan2(uy, ux)) % normals.size]
-        return ux * corner.real + uy * corner.imag
+        a, b, angle = self.axes
+        cos, sin = math.cos(angle), math.sin(angle)
+        return self.drawing.hull.support(0, a * (cos * ux + sin * uy), b * (cos * uy - sin * ux))
 
     def outline(self, height: float) -> Array:
         """One path through every ring, which fills as the metal does."""
@@ -129,18 +124,14 @@ class Polygon(BoundedPatch):
     def basis(self, order: int, symmetry: str | None) -> "MeshBasis":
         # Planning checks outlines, and needs no mesher.
         from metasweep.geometry.outlines.basis import mesh_basis
+        from metasweep.geometry.outlines.mesh import fineness_for, graded_mesh
         from metasweep.geometry.outlines.reduction import Surroundings, reduced
 
-        return mesh_basis(reduced(self.drawing, order, Surroundings(*self.surroundings)), self.axes)
+        mesh = graded_mesh(self.drawing, fineness_for(order))
+        return mesh_basis(reduced(self.drawing, mesh, order, Surroundings(*self.surroundings)), self.axes)
 
     def likely_order(self, gap: float) -> int:
         return max(7, math.ceil(1.8 + 1.8 * math.sqrt(max(self.axes[:2]) / gap)) | 1)
-
-    def contains(self, u: Array, v: Array) -> Array:
-        return shapely.contains_xy(self.drawing.metal, u, v)
-
-    def cubature(self, degree: int) -> tuple[Array, Array]:
-        raise NotImplementedError("each of a mesh's functions has weights of its own")
 
     @staticmethod
     def cubature_degree(closeness: Array) -> Array:

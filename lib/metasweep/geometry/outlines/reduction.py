@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -15,7 +15,7 @@ from metasweep.arrays import Array
 from metasweep.errors import SolveError
 from metasweep.geometry.outlines.coulomb import coulomb_matrix
 from metasweep.geometry.outlines.drawing import Drawing
-from metasweep.geometry.outlines.mesh import Mesh, graded_mesh
+from metasweep.geometry.outlines.mesh import Mesh
 
 _NEW = 1e-5  # the share of a function's energy that those before it must miss
 Levels = list[tuple[int, Array]]  # columns, with the lowest order that has them
@@ -40,6 +40,8 @@ class Reduced:
     energies: Array  # [(of charges, of currents), function, function], with the kernel 1/kt
     unresolved: Array  # the same, of what the mesh before the last refinement cannot show
     depth: Array  # of each triangle that touches the outline; 0 for the others
+    potentials: Array  # [triangle, function]: what induces each that has charge
+    drivings: Array  # [loop, function]: what drives each of the others
 
 
 def energies_of(coulomb: Array, outflow: Array, flow: Array) -> Array:
@@ -47,40 +49,37 @@ def energies_of(coulomb: Array, outflow: Array, flow: Array) -> Array:
 
 
 @lru_cache(maxsize=64)
-def reduced(drawing: Drawing, order: int, surroundings: Surroundings) -> Reduced:
-    statics = _Statics(graded_mesh(drawing, order - 2))
-    mesh = statics.mesh
-    distance = shapely.distance(shapely.points(mesh.points.real, mesh.points.imag), drawing.metal.boundary)
-    distance[statics.on_outline] = 0
+def reduced(drawing: Drawing, mesh: Mesh, order: int, surroundings: Surroundings) -> Reduced:
+    statics = _Statics(mesh, drawing.metal)
     potentials = [(degree, statics.polynomials(degree)) for degree in range(1, max(order, 1) + 1)]
     # Polynomials are slow to tell the two sides of a slot apart. A membrane's modes follow the metal.
     potentials += [(max(2, n), statics.membrane[:, 2 * n - 2 : 2 * n]) for n in range(1, order + 1) if order > 1]
     charges = [(level, statics.charges(values)) for level, values in potentials]
     if surroundings.thin_layer:
-        inward = distance[mesh.triangles].mean(axis=1, keepdims=True)
+        inward = statics.distance[mesh.triangles].mean(axis=1, keepdims=True)
         softer = ((1, 0.5, 4), (2, 0.15, 2), (2, 1.0, 3))
         charges += [(n + later, q * inward**power) for later, power, top in softer for n, q in charges if n <= top]
     charges = [(level, statics.neutral(values)) for level, values in charges if level <= max(order, 1)]
     charge_level, outflow = _orthonormal(charges, statics.coulomb)
-    spread = statics.spread(outflow)
-    crowding = -statics.loops_for(statics.induced(spread))
 
     fields = [(n + 2, statics.through_loops(statics.polynomials(n))) for n in range(min(order - 1, 2 + order // 3))]
     loops = [(level, statics.loops_for(field)) for level, field in fields]
     if surroundings.film:
+        crowding = statics.crowding(statics.spread(outflow))
         loops += [(n + 1, crowding[:, charge_level == n]) for n in range(1, order)]
         loops += [(level + 1, statics.ohmic.solve(field)) for level, field in fields]
         # Between a current that crowds to the edges and one that does not.
         loops += [(n + 1, statics.ohmic.solve(statics.inductance @ stream)) for n, stream in loops if n <= 4]
     loop_level, streams = _orthonormal([(n, stream) for n, stream in loops if n <= order], statics.inductance)
+    return statics.functions(outflow, streams, np.append(charge_level, loop_level), surroundings)
 
-    streams = np.hstack([crowding, streams])
-    extra = [(0, 0), (0, loop_level.size)]
-    outflow, flow = np.pad(outflow, extra), np.pad(spread, [(0, 0), *extra]) + statics.flow_of(streams)
-    depth = distance[mesh.triangles].max(axis=1) * statics.on_outline[mesh.triangles].any(axis=1)
-    energies = energies_of(statics.coulomb, outflow, flow)
-    level = np.append(charge_level, loop_level)
-    return Reduced(mesh, surroundings, level, outflow, flow, energies, statics.unresolved(outflow, streams), depth)
+
+def carried(functions: Reduced, mesh: Mesh, metal: Any) -> Reduced:
+    """What the same fields, triangle by triangle, induce on the morphed mesh of a like outline. So each function
+    suits its own outline, and changes smoothly with it."""
+    statics = _Statics(mesh, metal)
+    outflow, streams = statics.neutral(statics.charges(functions.potentials)), statics.loops_for(functions.drivings)
+    return statics.functions(outflow, streams, functions.level, functions.surroundings)
 
 
 def _orthonormal(groups: Levels, energy: Array) -> tuple[Array, Array]:
@@ -112,10 +111,12 @@ class _Statics:
     """Charges are given by triangle. Currents without charge are the curl of a stream function, which is given
     by inner point and by hole."""
 
-    def __init__(self, mesh: Mesh) -> None:
+    def __init__(self, mesh: Mesh, metal: Any) -> None:
         self.mesh, self.coulomb = mesh, coulomb_matrix(mesh)
         ends, _, outer = mesh.sides
         count, self.on_outline = mesh.points.size, np.isin(np.arange(mesh.points.size), ends[outer])
+        self.distance = shapely.distance(shapely.points(mesh.points.real, mesh.points.imag), metal.boundary)
+        self.distance[self.on_outline] = 0
 
         def joined(links: Array) -> Array:
             graph = sparse.coo_array((np.ones(len(links)), tuple(links.T)), shape=(count, count))
@@ -184,8 +185,9 @@ class _Statics:
     def flow_of(self, streams: Array) -> Array:
         return np.array([part @ streams for part in self.curl])
 
-    def induced(self, flow: Array) -> Array:
-        return self.linked[0] @ flow[0] + self.linked[1] @ flow[1]
+    def crowding(self, flow: Array) -> Array:
+        """The loops that take these currents to their least magnetic energy."""
+        return -self.loops_for(self.linked[0] @ flow[0] + self.linked[1] @ flow[1])
 
     def through_loops(self, values: Array) -> Array:
         """What the vector potential ẑ × r times these values drives round each loop."""
@@ -194,6 +196,15 @@ class _Statics:
 
     def loops_for(self, driving: Array) -> Array:
         return linalg.cho_solve(self._magnetic, driving, check_finite=False)
+
+    def functions(self, charges: Array, loops: Array, level: Array, surroundings: Surroundings) -> Reduced:
+        spread, extra = self.spread(charges), [(0, 0), (0, loops.shape[1])]
+        streams = np.hstack([self.crowding(spread), loops])
+        outflow, flow = np.pad(charges, extra), np.pad(spread, [(0, 0), *extra]) + self.flow_of(streams)
+        depth = self.distance[self.mesh.triangles].max(axis=1) * self.on_outline[self.mesh.triangles].any(axis=1)
+        energies = energies_of(self.coulomb, outflow, flow), self.unresolved(outflow, streams)
+        causes = self.coulomb @ charges, self.inductance @ loops
+        return Reduced(self.mesh, surroundings, level, outflow, flow, *energies, depth, *causes)
 
     def unresolved(self, outflow: Array, streams: Array) -> Array:
         mesh, count = self.mesh, len(outflow)
