@@ -10,7 +10,7 @@ import numpy as np
 import metasweep as ms
 from cases import FREQUENCY, LATTICE, MM, SLAB
 from drawings import PUBLISHED
-from metasweep.geometry.outlines.named import Outline
+from metasweep.geometry.outlines.outline import Outline
 
 
 def run() -> None:
@@ -22,7 +22,7 @@ def run() -> None:
     sweep = time.perf_counter() - start
     worst = max(abs(ms.reflection(cross, lattice, slab, ghz * 1e9)[0, 0] - value) for ghz, value in values.items())
 
-    beans = Outline("coffee_bean", 0.0, LATTICE.dx / 2, (0.1 * MM,))
+    beans = Outline("coffee_bean", (0.1 * MM,))
     radii = (0.52 + 0.05 * np.cos(np.arange(8) * np.pi / 4)).round(9) * MM
     start = time.perf_counter()
     mode = ms.fullwave_mode(map(beans.patch, radii.tolist()), LATTICE, SLAB, FREQUENCY)

@@ -7,9 +7,9 @@ import pytest
 import shapely
 
 import metasweep as ms
-from drawings import MM, PUBLISHED, oval
+from drawings import MM, PUBLISHED, box, oval
 from metasweep.files.dxf_outline import read_outline
-from metasweep.geometry.outlines.named import NAMED, Outline
+from metasweep.geometry.outlines.outline import Outline
 from metasweep.synthesis.curve import Curve
 from running import plan, run_here, table
 
@@ -33,9 +33,14 @@ def study(kind, cell, rest=""):
     ],
 )
 def test_families(shape, size, fixed, area, gap):
-    patch = Outline(shape, 0.3, 5, fixed).patch(size)
+    outline = Outline(shape, fixed, 0.3)
+    patch = outline.patch(size)
     assert (patch.metal.area, patch.inner_gap) == pytest.approx((area, gap), rel=2e-3)
-    assert NAMED[shape].least(*fixed) < size
+    half = size / outline.across
+    longer = outline.made({"semi_a": 1.2 * half, "semi_b": half, "angle": 0.0})
+    assert longer.half_widths == pytest.approx((1.2 * half, half), rel=2e-3)
+    assert longer.inner_gap == pytest.approx(gap, rel=2e-3)
+    assert shape == "coffee_bean" or longer.least_width == pytest.approx(fixed[0], rel=0.01)
 
 
 def test_a_named_cross_in_a_reflection_study(tmp_path):
@@ -75,6 +80,79 @@ def test_a_given_aperture_of_drawn_disks_is_one_of_ellipses(tmp_path):
     assert drawn.radiated_fullwave == pytest.approx(exact.radiated_fullwave, rel=2e-3)
 
 
+def test_the_size_that_is_left_out_is_the_one_that_is_chosen(tmp_path):
+    rest = "profile: {mean: -600 ohm, index: 0.2, cells: 4}, layout: {periods: 1}, solver: {basis: 3, fullwave: false}"
+    cell = "shape: coffee_bean, radius: 1.3 mm, angle: 90 deg, min_gap: 0.15 mm"
+    results = run_here(tmp_path, study("modulated", cell, rest), figures=False)
+    cells = table(results, "a", "cells.csv")
+    assert "radius" not in cells
+    assert cells.slot[0] > cells.slot[1] > cells.slot[2] > 0.15 * MM
+    halves = [box(2.6 * MM, 2.6 * MM) + np.array([side * (1.3 * MM + cells.slot[0] / 2), 0]) for side in (1, -1)]
+    bean = [(shapely.Polygon(oval(1.3 * MM, 1.3 * MM)) & shapely.Polygon(half)).exterior.coords for half in halves]
+    assert ms.sheet_impedance(ms.Polygon(bean), LATTICE, SLAB, 15e9, 350, 3)[0, 0].imag == pytest.approx(-720, rel=5e-3)
+    assert len(shapely.get_parts(read_outline(results / "a/layout.dxf", "COPPER"))) == 8
+
+
+def test_a_given_board_takes_each_size_from_its_file_or_from_the_cell(tmp_path):
+    rows = "i,j,shape,radius [mm],slot [mm],angle [deg]\n1,0,,1.3,0.3,20\n0,1,Split_Ring,1.1,0.5,70\n1,1,disk,1,,\n"
+    (tmp_path / "board.csv").write_text(rows)
+    text = study("aperture", "shape: split_ring, trace: 0.6 mm", "patches: board.csv, solver: {model: false, basis: 3}")
+    results = run_here(tmp_path, text, figures=False)
+    patches = {(1, 1): ms.Disk(MM)}
+    for cell, radius, slot, angle in (((1, 0), 1.3, 0.3, 20), ((0, 1), 1.1, 0.5, 70)):
+        ring = shapely.Polygon(oval(radius, radius), [oval(radius - 0.6, radius - 0.6)])
+        cut = (ring - shapely.box(0, -slot / 2, 2, slot / 2)).exterior.coords
+        patches[cell] = ms.Polygon(np.array(cut) * MM, angle=math.radians(angle))
+    row = table(results, "a").iloc[0]
+    assert row.radiated_fullwave == pytest.approx(
+        ms.fullwave_antenna(patches, LATTICE, SLAB, 15e9, basis=3).radiated, rel=5e-3
+    )
+    assert row.narrowest_gap == pytest.approx(0.3 * MM, rel=1e-5)
+    (tmp_path / "board.csv").write_text((results / "a/patches.csv").read_text())
+    assert table(run_here(tmp_path, text, figures=False), "a").radiated_fullwave[0] == pytest.approx(
+        row.radiated_fullwave
+    )
+
+
+@pytest.mark.parametrize(
+    ("cell", "rows", "message"),
+    [
+        ("slot: 0.2 mm", "radius,slot\n1,0,1 mm,0.1 mm", "gives each patch's slot, and so does cell.slot"),
+        ("slot: 0.2 mm, angle: 1", "radius,angle\n1,0,1 mm,0", "gives each patch's angle"),
+        ("slot: 0.2 mm, radius: 1 mm", "semi_a,semi_b\n1,0,1 mm,1 mm", "gives each patch's radius"),
+        ("", "radius\n1,0,1 mm", "needs a column slot for its coffee_bean patches, or set cell.slot"),
+        ("slot: 0.2 mm", "width\n1,0,1 mm", "needs a column radius, or semi_a and semi_b,"),
+        ("slot: 0.2 mm", "semi_a\n1,0,1 mm", "needs a column semi_b"),
+        ("", "radius,slot\n1,0,1 mm,0.1 mm\n2,0,1 mm,0", "line 3: the slot of a coffee_bean must be above zero"),
+        ("", "radius,slot\n1,0,1 mm,2.5 mm", "line 2: .* needs a radius above 1.25 mm"),
+        ("slot: 0.2 mm", "radius\n1,0,2 mm", "line 2: the outline is too large"),
+        ("slot: 0.2 mm", "radius\n1,0,1.6 mm\n2,0,1.6 mm", "overlap or touch: lines 2 and 3"),
+    ],
+)
+def test_refusals_of_a_given_board(tmp_path, cell, rows, message):
+    (tmp_path / "board.csv").write_text(f"i,j,{rows}\n")
+    with pytest.raises(ValueError, match=message):
+        plan(tmp_path, study("aperture", f"shape: coffee_bean, {cell}", "patches: board.csv"))
+
+
+def test_a_hologram_of_crosses_keeps_their_trace(tmp_path):
+    rest = "radius: 1 lambda, design: {steps: 0, tensor: false}, band: {steps: 1}, solver: {basis: 5}"
+    results = run_here(tmp_path, study("aperture", "shape: cross, trace: 0.9 mm, min_gap: 0.3 mm", rest), figures=False)
+    row, patches = table(results, "a").iloc[0], table(results, "a", "patches.csv")
+    assert row.synthesis_residual < 0.01
+    assert row.narrowest_gap >= 0.3 * MM
+    assert patches.width.max() > 1.1 * patches.width.min()
+    copper = read_outline(results / "a/layout.dxf", "COPPER")
+    assert copper.area == pytest.approx((1.8 * MM * patches.width - (0.9 * MM) ** 2).sum(), rel=1e-4)
+
+
+def test_a_curve_that_falls_with_its_size_is_inverted_too():
+    size = np.linspace(0.1, 1, 14) * MM
+    curve = Curve.of_one_branch(size, 1e-3 * np.log(2 * MM / size))
+    assert (curve.size_for(1e-3 * np.log(4)), curve.branch) == (pytest.approx(0.5 * MM, rel=1e-3), "")
+    assert "turning point" in Curve.of_one_branch(size, 1e-3 * np.sin(2.5 * size / MM)).branch
+
+
 def test_synthesis_keeps_to_one_branch():
     size = np.linspace(1, 3, 14) * MM
     susceptance = 1e-3 * (size / MM) ** 3 / (1 - (size / (2.05 * MM)) ** 2)
@@ -105,7 +183,22 @@ TENSOR = "profile: {mean: [-600 ohm, -600 ohm, -600 ohm], index: 0.1, cells: 4}"
         ("database", "shape: coffee_bean, slot: 0.05 mm", "", "cell.min_gap: .* gap of 0.05 mm within"),
         ("database", "shape: ring, trace: 0.3 mm", "sizes: [0.31 mm]", "too small"),
         ("database", "shape: ring, trace: 2 mm", "", "no ring with these sizes fits"),
-        ("modulated", "shape: outline, vertices: [[0, 0], [1 mm, 0], [0, 1 mm]]", TENSOR, "symmetric about its x"),
+        ("database", "shape: ring", "", "cell.trace: is missing; the study chooses only one of radius and trace"),
+        ("database", "shape: ring, radius: 1 mm, trace: 0.2 mm", "", "cell.radius: .* leave out radius or trace"),
+        ("database", "shape: ring, width: 1 mm", "", "cell.width: does not apply"),
+        ("database", "shape: disk, radius: 1 mm", "", "cell.radius: the study chooses the size of a disk"),
+        ("database", "shape: ring, radius: 1.49 mm", "", "cell.min_gap: .* closer to its neighbours"),
+        ("database", "shape: ring, radius: 0.1 mm", "", "cell.min_gap: .* no trace makes a ring"),
+        ("database", "shape: coffee_bean, radius: 1 mm", "sizes: [1.99 mm]", "sizes: a slot of 1.99 mm"),
+        ("database", "shape: disk", "tensor: true", "tensor: needs a cell with two sizes"),
+        ("modulated", "shape: cross", TENSOR, "cell.trace: is missing, since the two sizes of a cross's tensor"),
+        ("modulated", "shape: split_ring", TENSOR, "cell.trace: is missing, since a tensor chooses only two"),
+        ("modulated", "shape: coffee_bean, radius: 1 mm", TENSOR, "cell.radius: is chosen for each patch"),
+        ("modulated", "shape: coffee_bean", "profile: {sizes: [1 mm, 1 mm], semi_b: [1 mm, 1 mm]}", "cell.slot"),
+        ("modulated", "shape: coffee_bean, radius: 1 mm", "profile: {sizes: [0.2 mm, 0]}", "profile.sizes: .* slot"),
+        ("modulated", "shape: ring, trace: 0.5 mm", "profile: {sizes: [1 mm, 0.4 mm]}", "profile.sizes: .* above 0.5"),
+        ("aperture", "shape: disk", "radius: 2 lambda, design: {tensor: true}", "design.tensor: only an outline"),
+        ("aperture", "shape: cross, trace: 1 mm, angle: 1", "radius: 2 lambda", "cell.angle: is chosen"),
     ],
 )
 def test_refusals(tmp_path, kind, cell, rest, message):

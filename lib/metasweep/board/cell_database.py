@@ -10,14 +10,14 @@ from metasweep.arrays import Array
 from metasweep.board.stack_inputs import board_of
 from metasweep.geometry.families import family_of
 from metasweep.geometry.lattice import Lattice
-from metasweep.geometry.outlines.named import Outline
+from metasweep.geometry.outlines.outline import Outline
 from metasweep.media.constants import wavenumber
 from metasweep.media.metal import Metal
 from metasweep.media.stack import Medium
 from metasweep.synthesis.cells import SolvedCells
 from metasweep.synthesis.ellipses import EllipseCells
 from metasweep.synthesis.losses import SheetLoss
-from metasweep.synthesis.stretched import StretchedCells
+from metasweep.synthesis.outline_tensors import OutlineCells
 
 
 def _medium(cell: Mapping[str, Any]) -> tuple[Lattice, Medium, float]:
@@ -33,7 +33,9 @@ def solved_cells(cell: Mapping[str, Any]) -> SolvedCells:
 
 def ellipse_cells(cell: Mapping[str, Any], kx: float) -> EllipseCells:
     given = (*_medium(cell), complex(kx), cell["min_gap"], cell["basis"], board_of(cell["substrate"])[1])
-    return StretchedCells(*given, unit=Outline.within(cell).unit) if "outline" in cell else EllipseCells(*given)
+    if "outline" not in cell:
+        return EllipseCells(*given)
+    return OutlineCells(*given, outline=Outline.within(cell), rough_table=not cell.get("the_result"))
 
 
 def imported_samples(cell: Mapping[str, Any]) -> tuple[Array, Array]:
@@ -43,8 +45,10 @@ def imported_samples(cell: Mapping[str, Any]) -> tuple[Array, Array]:
 
 
 def sheet_loss(cell: Mapping[str, Any], slab: Medium, metal: Metal, kx: float, strongest: float) -> SheetLoss:
-    """Of cells up to the susceptance `strongest`, on this board. Disks stand in for ellipses."""
+    """Of cells up to the susceptance `strongest`, on this board. Cells with one size stand in for a tensor's."""
     if "imported" not in cell:
+        if cell["shape"] == "ellipse" and "outline" in cell:
+            cell = {**cell, "outline": Outline.within(cell).with_others(2 * cell["min_gap"]).numbers}
         cells = solved_cells({**cell, "shape": "disk"} if cell["shape"] == "ellipse" else cell)
         return SheetLoss.of_cells(replace(cells, slab=slab, metal=metal), kx, strongest)
     loss = SheetLoss.of_samples(imported_samples(cell)[1])

@@ -9,12 +9,23 @@ from metasweep.engine.records import Record, Variable
 from metasweep.geometry.ellipse import Disk, Ellipse
 from metasweep.geometry.families import FAMILIES
 from metasweep.geometry.lattice import Lattice
-from metasweep.geometry.outlines.named import Outline, size_of
+from metasweep.geometry.outlines.named import OTHER_SIZES
+from metasweep.geometry.outlines.outline import Outline
 from metasweep.geometry.patch import Patch
 from metasweep.geometry.rectangle import Rectangle
 from metasweep.geometry.strip import Strip
 
 OUTLINE = {"outline": Variable("1", "a meshed cell's family and fixed sizes, or its drawing", ("outline_entry",))}
+SIZE_NAMES = ("radius", "width", "size", "semi_a", "semi_b", *OTHER_SIZES, "angle")
+
+
+def other_sizes(dims: tuple[str, ...]) -> dict[str, Variable]:
+    return {name: Variable("m", f"{name} of an outline, where that is chosen", dims) for name in OTHER_SIZES}
+
+
+def sizes_in(point: Any) -> dict[str, Any]:
+    """What `period_patches` takes, from a point's results."""
+    return {name: point[name] for name in (*SIZE_NAMES, "outline") if name in point}
 
 
 def uniform_patch(cell: Mapping[str, Any]) -> tuple[Patch, Lattice]:
@@ -46,10 +57,7 @@ def outline_record(cell: Mapping[str, Any]) -> Record:
 def period_patches(shape: str, cells: Mapping[str, Any], etch: float = 0.0) -> tuple[Patch, ...]:
     """The patches whose sizes a record holds, with `etch` taken off every edge."""
     if "outline" in cells:
-        outline = Outline.within(cells, etch)
-        if "semi_a" in cells:
-            return tuple(map(outline.stretched, *(cells[name].tolist() for name in ("semi_a", "semi_b", "angle"))))
-        return tuple(map(outline.patch, cells[size_of(outline.shape)].tolist()))
+        return Outline.within(cells, etch).patches(cells)
     if shape == "ellipse":
         sizes = zip(cells["semi_a"] - etch, cells["semi_b"] - etch, cells["angle"], strict=True)
         return tuple(Ellipse(float(a), float(b), float(angle)) if b > 0 else Disk(0) for a, b, angle in sizes)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from metasweep.board.cell_database import ellipse_cells, imported_samples, solved_cells
+from metasweep.board.cell_inputs import OUTLINE, outline_record
 from metasweep.board.imported import record as imported
 from metasweep.board.stack_inputs import board_of
 from metasweep.engine.records import Record, Variable
@@ -21,7 +22,7 @@ VARIABLES = {
     "kx": Variable("rad/m", "wavenumber at which the sheet is taken; blank for each cell's own", optional=True),
     "size": Variable(
         "m",
-        "radius or width of the patch, or the imported size",
+        "the patch's size that is varied, or the imported size",
         ("sample",),
         units_from="parameter_unit",
     ),
@@ -35,6 +36,7 @@ VARIABLES = {
     "angle": Variable("rad", "from +x to axis a", ("rotation",)),
     "sheet_tensor": Variable("ohm", "penetrable impedance; blank where ellipses come too close", _ELLIPSE),
     "opaque_tensor": Variable("ohm", "impenetrable impedance at kx", _ELLIPSE),
+    **OUTLINE,
     **imported.SUMMARY,
     **imported.CURVES,
 }
@@ -48,7 +50,7 @@ def solve(inputs: Mapping[str, Any]) -> Record:
     """
     slab, k, wave = board_of(inputs["substrate"])[0], wavenumber(inputs["frequency"]), inputs["wave"]
     polarization = inputs["polarization"]
-    record: Record = {"kx": inputs["kx"]} if "kx" in inputs else {}
+    record: Record = outline_record(inputs) | ({"kx": inputs["kx"]} if "kx" in inputs else {})
     if wave:
         record["kx"] = unmodulated_wave(wave["mean"], slab, k, wave["model"], polarization).real
     doubts: list[str] = []
@@ -63,6 +65,7 @@ def solve(inputs: Mapping[str, Any]) -> Record:
             "angle": table.angle,
             "sheet_tensor": 1j * negative_inverse(table.susceptance),
             "opaque_tensor": 1j * negative_inverse(table.susceptance + np.array([tm, 0, te])),
+            "status": status_of(table.doubts if inputs["the_result"] else ()),
         }
 
     if "imported" in inputs:
@@ -72,7 +75,8 @@ def solve(inputs: Mapping[str, Any]) -> Record:
         own = np.array([wave_of_sheet(value, slab, k, polarization) for value in sheet])
     else:
         cells = solved_cells(inputs)
-        size = np.array(inputs["sizes"]) if inputs.get("sizes") else cells.sizes()[1 if inputs["the_result"] else 0 :]
+        size = np.array(inputs["sizes"]) if inputs.get("sizes") else cells.sizes()
+        size = size[size > 0] if inputs["the_result"] else size
         own, sheet = np.full((2, size.size), complex(np.nan, np.nan))
         for index, value in enumerate(size):
             own[index], of_wave = cells.own_wave(value)

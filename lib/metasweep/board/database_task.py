@@ -13,5 +13,6 @@ _COST = {"disk": 0.6, "square": 0.6, "strip": 0.2, "ellipse": 4.0, "custom": 0.0
 def database_task(cell: dict[str, Any], **choices: Any) -> Task:
     """`cell` is from `DesignedCell.inputs`, with a polarization. The stage says what the `choices` mean."""
     require_wave(cell)
-    seconds = (15.0 if "outline" in cell else _COST[cell["shape"]]) / (5 if cell.get("basis") == "minimal" else 1)
+    seconds = _COST[cell["shape"]] if "outline" not in cell else 40.0 if choices.get("the_result") else 15.0
+    seconds /= 5 if cell.get("basis") == "minimal" else 1
     return Task(DATABASE, cell | {"wave": None, "the_result": False} | choices, seconds, remarks=remarks(cell))

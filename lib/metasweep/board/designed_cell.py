@@ -1,5 +1,6 @@
 """The settings of a cell whose size is to be chosen, which modulated and antenna studies share."""
 
+from dataclasses import replace
 from typing import Any
 
 from metasweep.board.imported.cell import Board, import_cell
@@ -10,6 +11,9 @@ from metasweep.engine.quantities import FileName, Size
 from metasweep.files.solver_exports.reader import read_cell_sweep
 from metasweep.files.units import rounded
 from metasweep.geometry.lattice import Lattice
+from metasweep.geometry.outlines.named import size_of
+from metasweep.geometry.outlines.outline import Outline
+from metasweep.geometry.outlines.ranges import limits
 
 _DEFAULT_GAP, _LEAST_GAP = 0.01, 0.004  # of the period
 _OUTLINE_GAP = 0.03  # a narrower one makes a mesh slow
@@ -18,6 +22,10 @@ _OUTLINE_GAP = 0.03  # a narrower one makes a mesh slow
 class DesignedCell(OutlinedCell):
     shape: DesignedShape | None = None
     """The patch. Leave it out, or write custom, for an imported cell of another shape."""
+    radius: Size | None = None
+    """Holds the outer size of a ring, split ring or coffee bean, so that its trace or slot is chosen instead."""
+    width: Size | None = None
+    """The same for a loop or a cross, whose trace or cap is then chosen."""
     min_gap: Size | None = None
     """The narrowest gap allowed between patches, and within an outline; 1% of the period if left out, or 3%
     for an outline."""
@@ -39,9 +47,9 @@ class DesignedCell(OutlinedCell):
     ) -> dict[str, Any]:
         """All that the cell's database depends on, but for its wavenumber. `inductive` is the sheet that is wanted.
 
-        An outline for a `tensor` is stretched and turned as an ellipse is, and goes by that shape's name.
+        An outline for a `tensor` has two sizes and an angle as an ellipse has, and goes by that shape's name.
         """
-        self.refuse_unused(*["angle"] * (not self.is_outline))
+        self.refuse_sizes()
         if self.is_outline and self.is_imported:
             raise ValueError(f"cell.shape: an imported cell cannot be a {self.shape}; leave the shape out")
         lattice = [self.period, self.period_y or self.period]
@@ -74,11 +82,49 @@ class DesignedCell(OutlinedCell):
         inputs |= {"shape": self.shape, "min_gap": min_gap, "basis": None if analytic else basis}
         if not self.is_outline:
             return inputs
-        self.require_sizes(min_gap)
-        if tensor:
-            self.require_mirror()
-            return inputs | {"shape": "ellipse", "outline": self.for_a_tensor()}
-        return inputs | {"outline": self.outline()[0].numbers}
+        outline = self._for_a_tensor(room) if tensor else self._with_one_size()
+        try:
+            limits(outline.with_others(2 * min_gap) if tensor else outline, Lattice(*lattice), min_gap)
+        except ValueError as error:
+            raise ValueError(f"cell.min_gap: is {min_gap * 1e3:g} mm, but {error}") from None
+        return inputs | {"shape": "ellipse" if tensor else self.shape, "outline": outline.numbers}
+
+    def refuse_sizes(self) -> None:
+        """Those that this shape does not take."""
+        own = size_of(self.shape or "") if self.is_outline else None
+        for name in ("radius", "width"):
+            if getattr(self, name) is not None and not self.is_outline:
+                raise ValueError(f"cell.{name}: the study chooses the size of a {self.shape or 'cell'}; leave it out")
+        self.refuse_unused(*sorted({"radius", "width", *["angle"] * (not self.is_outline)} - {own}))
+
+    def sized_outline(self) -> Outline:
+        return replace(self.outline()[0], size=self.radius or self.width or 0.0)
+
+    def _with_one_size(self) -> Outline:
+        outline = self.sized_outline()
+        if not outline.left_out:
+            raise ValueError(
+                f"cell.{size_of(outline.shape)}: the study chooses one size, so leave out {' or '.join(outline.sizes)}"
+            )
+        if missing := outline.left_out[1:]:
+            raise ValueError(
+                f"cell.{missing[0]}: is missing; the study chooses only one of {' and '.join(outline.sizes)}"
+            )
+        return outline
+
+    def _for_a_tensor(self, room: float) -> Outline:
+        outline = self.sized_outline()
+        if self.angle is not None or outline.size:
+            name = "angle" if self.angle is not None else size_of(outline.shape)
+            raise ValueError(f"cell.{name}: is chosen for each patch of a tensor; leave it out")
+        if outline.left_out[2:] or (outline.left_out[1:] and outline.is_fourfold(room / 2)):
+            cause = (
+                "a tensor chooses only two sizes"
+                if outline.left_out[2:]
+                else f"the two sizes of a {self.shape}'s tensor are its extents"
+            )
+            raise ValueError(f"cell.{outline.left_out[1]}: is missing, since {cause}")
+        return outline
 
     def notes(self) -> list[str]:
         if not isinstance(self.database.file, FileName):

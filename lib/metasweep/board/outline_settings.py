@@ -7,12 +7,12 @@ from pydantic import BeforeValidator
 from metasweep.engine.quantities import Angle, FileName, InputFile, Offset, Size
 from metasweep.engine.settings import Group
 from metasweep.files.dxf_outline import read_outline
-from metasweep.geometry.lattice import Lattice
 from metasweep.geometry.outlines.drawing import metal_of
-from metasweep.geometry.outlines.named import DRAWN, NAMED, OUTLINES, Outline, size_of
+from metasweep.geometry.outlines.named import DRAWN, NAMED, OTHER_SIZES, OUTLINES
+from metasweep.geometry.outlines.outline import Outline
 
 _OF_A_DRAWING = ("drawing", "layer", "vertices", "holes")
-OF_AN_OUTLINE = (*dict.fromkeys(name for named in NAMED.values() for name in named.fixed), *_OF_A_DRAWING)
+OF_AN_OUTLINE = (*OTHER_SIZES, *_OF_A_DRAWING)
 
 
 def _as_rings(typed: Any) -> Any:
@@ -62,23 +62,18 @@ class OutlinedCell(Group):
 
     def refuse_unused(self, *others: str) -> None:
         """Refuses those settings of outlines, and of `others`, that this shape does not take."""
-        own = _OF_A_DRAWING if self.shape == DRAWN else NAMED[self.shape].fixed if self.is_outline else ()
+        own = _OF_A_DRAWING if self.shape == DRAWN else NAMED[self.shape].others if self.is_outline else ()
         for name in (*OF_AN_OUTLINE, *others):
             if getattr(self, name) is not None and name not in own:
                 raise ValueError(f"cell.{name}: does not apply to shape: {self.shape or 'custom'}")
 
     def outline(self) -> tuple[Outline, float | None]:
-        """The family, and the width of a drawing as it is drawn."""
+        """With its outer size left out; and the width of a drawing as it is drawn."""
         self.refuse_unused()
-        room = min(self.period, self.period_y or self.period)
-        full_size = room / (2 if size_of(self.shape) == "radius" else 1)
         if self.shape == DRAWN:
-            return Outline.drawn(self._metal(), self.angle or 0.0, full_size)
-        names = NAMED[self.shape].fixed
-        for name in names:
-            if getattr(self, name) is None:
-                raise ValueError(f"cell.{name}: is missing; a {self.shape} needs {' and '.join(names)}")
-        return Outline(self.shape, self.angle or 0.0, full_size, tuple(getattr(self, name) for name in names)), None
+            return Outline.drawn(self._metal(), self.angle or 0.0)
+        others = tuple(getattr(self, name) or 0.0 for name in NAMED[self.shape].others)
+        return Outline(self.shape, others, self.angle or 0.0), None
 
     def _metal(self) -> Any:
         if (self.drawing is None) == (self.vertices is None):
@@ -92,25 +87,3 @@ class OutlinedCell(Group):
             return metal_of(self.vertices, self.holes or ())
         except ValueError as error:
             raise ValueError(f"cell.drawing: {error}" if self.drawing else f"cell.{error}") from None
-
-    def for_a_tensor(self) -> list[float]:
-        """The numbers of the outline that is stretched and turned to make a tensor."""
-        if self.angle is not None:
-            raise ValueError("cell.angle: each patch of a tensor has an angle of its own; leave it out")
-        outline = self.outline()[0]
-        try:
-            outline.patch(outline.full_size)
-        except ValueError as error:
-            raise ValueError(f"cell: {error}") from None
-        return outline.numbers
-
-    def require_mirror(self) -> None:
-        if not self.outline()[0].is_symmetric:
-            raise ValueError("cell.shape: to be designed as a tensor, an outline must be symmetric about its x axis")
-
-    def require_sizes(self, min_gap: float) -> None:
-        outline = self.outline()[0]
-        try:
-            outline.limits(Lattice(self.period, self.period_y), min_gap)
-        except ValueError as error:
-            raise ValueError(f"cell.min_gap: is {min_gap * 1e3:g} mm, but {error}") from None

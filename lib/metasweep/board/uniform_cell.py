@@ -54,6 +54,8 @@ class UniformCell(OutlinedCell):
         name = size_of(self.shape)
         self.refuse_unused(*sorted({other for names in _SIZES.values() for other in names} - {name}))
         outline, as_drawn = self.outline()
+        if missing := outline.left_out[1:]:
+            raise ValueError(f"cell.{missing[0]}: is missing; a {self.shape} needs {' and '.join(outline.sizes)}")
         if not (size := getattr(self, name) or as_drawn):
             raise ValueError(f"cell.{name}: is missing; a {self.shape} needs it")
         lattice = [self.period, self.period_y or self.period]

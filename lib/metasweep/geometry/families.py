@@ -7,7 +7,8 @@ from typing import Any
 from metasweep.arrays import Array
 from metasweep.geometry.ellipse import Disk
 from metasweep.geometry.lattice import Lattice
-from metasweep.geometry.outlines.named import OUTLINES, Outline, size_of
+from metasweep.geometry.outlines.named import OUTLINES
+from metasweep.geometry.outlines.outline import Outline
 from metasweep.geometry.patch import Patch
 from metasweep.geometry.rectangle import Rectangle
 from metasweep.geometry.strip import Strip
@@ -41,15 +42,15 @@ def family_of(cell: Mapping[str, Any], etch: float = 0.0) -> Family:
     if "outline" not in cell:
         return FAMILIES[cell["shape"]]
     outline = Outline.within(cell, etch)
-    size = size_of(outline.shape)
-    return Family(size, 2 if size == "radius" else 1, outline.patch, outline=outline)
+    return Family(outline.left_out[0], 2 // outline.across, outline.patch, outline=outline)
 
 
 def has_one_size(shape: str) -> bool:
     return shape in FAMILIES or shape in OUTLINES
 
 
-def size_name(shape: str) -> str:
-    if shape in OUTLINES:
-        return size_of(shape)
+def size_name(shape: str, holder: Any) -> str:
+    """Of the size that is chosen. `holder` is the cell's inputs, a record or a point's results."""
+    if "outline" in holder:
+        return Outline.within(holder).left_out[0]
     return FAMILIES[shape].size if shape in FAMILIES else "size"

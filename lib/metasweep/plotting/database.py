@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from metasweep.board.imported.parameter import shown_size
 from metasweep.engine.results import Results
 from metasweep.geometry.families import size_name
+from metasweep.geometry.outlines.outline import Outline
 from metasweep.plotting.imported import size_label
 from metasweep.plotting.labels import located, quantity_text
 from metasweep.plotting.patches import MM
@@ -25,15 +26,15 @@ def database_picture(point: Results) -> Picture | None:
     caption = "The unit cell's reactance"
     if "sheet_tensor" in database:
         figure = _ellipse_maps(database)
-        caption += " tensor against the semi-axes, at two rotations; blank where ellipses come too close"
+        caption += " tensor against two sizes, at two rotations; blank where a gap would be too narrow"
     elif "sheet_impedance" in database:
         figure, axes = _curves({"": point})
         caption += " against its size"
-        if (name := size_name(point.setting("cell.shape"))) in point:
+        if (name := size_name(point.setting("cell.shape"), database)) in point:
             used = point[name] * shown_size(point.setting("cell.shape"), database).factor
             bands = [ax.axvspan(used.min(), used.max(), color="0.85", zorder=0) for ax in axes]
             sheet = database.data["sheet_impedance"].values.imag
-            lowest = np.interp(point[name].min(), database["size"], sheet[: database["size"].size])
+            lowest = np.interp(point[name], database["size"], sheet[: database["size"].size]).min()
             if lowest < axes[0].get_ylim()[0]:
                 axes[0].set_ylim(bottom=1.1 * lowest)
             figure.legend(bands[:1], ["sizes in the period"])
@@ -98,15 +99,17 @@ def _ellipse_maps(database: Results) -> Figure:
     reactance = np.abs(data["sheet_tensor"].values.imag)
     turns = (1, data.sizes["rotation"] // 2)
     shown = reactance[:, :, turns]
-    floor = np.nanmin(shown[..., 0]) / 10
+    floor, names = np.nanmin(shown[..., 0]) / 10, ("Semi-axis a", "Semi-axis b")
+    if "outline" in database and (left_out := Outline.within(database).left_out)[1:]:
+        names = (left_out[0].capitalize(), f"{left_out[0].capitalize()} − {left_out[1]}/2")
     norm = LogNorm(floor, np.nanmax(shown))
     for row, turn in zip(axes, turns, strict=True):
         for ax, entry, name in zip(row, range(3), ("xx", "xy", "yy"), strict=True):
             values = np.maximum(reactance[:, :, turn, entry].T, floor)
             mesh = ax.pcolormesh(data["semi_a"] * MM, data["semi_b"] * MM, values, norm=norm, rasterized=True)
             ax.set(title=f"$X_{{{name}}}$ at {np.degrees(float(data['angle'][turn])):.0f}°", aspect="equal")
-        row[0].set_ylabel("Semi-axis b (mm)")
+        row[0].set_ylabel(f"{names[1]} (mm)")
     for ax in axes[-1]:
-        ax.set_xlabel("Semi-axis a (mm)")
+        ax.set_xlabel(f"{names[0]} (mm)")
     figure.colorbar(mesh, ax=axes, label="Magnitude of sheet reactance (Ω)", extend="min", aspect=30)
     return figure

@@ -13,6 +13,7 @@ from metasweep.fullwave.periodic.modes import solve_mode
 from metasweep.fullwave.periodic.unit_cell import sheet_susceptance
 from metasweep.geometry.families import Family
 from metasweep.geometry.lattice import Lattice
+from metasweep.geometry.outlines.ranges import spread_sizes
 from metasweep.homogenized.periodic import grids
 from metasweep.media.constants import ETA
 from metasweep.media.green import POLARIZATIONS
@@ -24,7 +25,7 @@ from metasweep.synthesis.curve import Curve, Unreachable
 NEAR_ENOUGH = 2e-3  # a target this little out of reach gets the nearest cell, and a warning
 _ON_TARGET = 5e-5
 _SIZES, _MESHED_SIZES = 21, 14
-_MESH_NOISE = 5e-4  # each size has a mesh of its own
+MESH_NOISE = 5e-4  # each size has a mesh of its own
 _COUPLED = 0.05
 _THICKEST = 0.04  # of the period
 
@@ -52,12 +53,12 @@ class SolvedCells:
         return self.family.endless and self.polarization == "TE"
 
     def sizes(self) -> Array:
-        """From the empty cell up, closer together where the gap closes."""
+        """From the empty cell up, or from the smallest outline; closer together where the gap closes."""
         room = self.family.room(self.lattice)
         # A gap narrower than the metal is thick is beyond the model, and its thin equivalent is very slow to solve.
         least = max(self.min_gap, min(self.metal.thickness, _THICKEST * room))
         if self.family.outline:
-            return np.append(0, self.family.outline.sizes(self.lattice, self.min_gap, _MESHED_SIZES))
+            return spread_sizes(self.family.outline, self.lattice, self.min_gap, _MESHED_SIZES)
         root_of_gap = np.linspace(1, math.sqrt(least / room), _SIZES)
         # Rounding must not take the last one under the least gap.
         return self.touching * (1 - root_of_gap**2) * (1 - 1e-10)
@@ -112,12 +113,12 @@ class SolvedCells:
     @property
     def tolerance(self) -> float:
         """To which a size can be found for a susceptance."""
-        return _MESH_NOISE if self.family.outline else _ON_TARGET
+        return MESH_NOISE if self.family.outline else _ON_TARGET
 
     def curve(self, size: Array, susceptance: Array, wanted: Array | None = None) -> Curve:
         """Where an outline resonates, the branch that reaches most of the `wanted` susceptances, or the first."""
         if self.family.outline:
-            return Curve.of_one_branch(size[size > 0], susceptance.real[size > 0], wanted)
+            return Curve.of_one_branch(size, susceptance.real, wanted)
         if self.polarization == "TE" and (self.is_inductive or not np.isfinite(susceptance[0])):
             # Thin strips are far from an empty cell, and small patches guide no TE wave.
             known = np.isfinite(susceptance) & (size > 0)

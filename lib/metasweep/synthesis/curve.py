@@ -50,23 +50,28 @@ class Curve:
 
     @classmethod
     def of_one_branch(cls, size: Array, susceptance: Array, wanted: Array | None = None) -> "Curve":
-        """The susceptance rises with the size, and falls only through a resonance, which starts another branch."""
+        """The susceptance moves one way with the size, and back only through a resonance, or after a turning point.
+        Either starts another branch."""
         known = np.isfinite(susceptance)
-        size, susceptance = size[known], susceptance[known]
+        way = -1 if np.sign(np.diff(susceptance[known])).sum() < 0 else 1
+        size, susceptance = way * size[known][::way], susceptance[known][::way]
         runs = np.split(np.arange(size.size), 1 + np.flatnonzero(np.diff(susceptance) <= 0))
+        poles = np.cumsum(np.append(False, (susceptance[:-1] > 0) & (susceptance[1:] < 0)))
         curves = []
-        for number, run in enumerate(runs):
-            if run.size >= 3:
-                # The phase of the sheet's reflection stays smooth up to a resonance.
-                phase, fine = np.arctan(susceptance[run] * ETA / 4), np.linspace(size[run[0]], size[run[-1]], _FINE)
-                values = make_interp_spline(size[run], phase, k=min(3, run.size - 1))(fine)
-                if (np.diff(values) <= 0).any():
-                    values = PchipInterpolator(size[run], phase)(fine)
-                side = f"above resonance {number}" if number else "below the first resonance"
-                words = f"{side}, sizes {fine[0] * 1e3:.4g} to {fine[-1] * 1e3:.4g} mm" * (len(runs) > 1)
-                curves.append(cls(fine, np.tan(values) * 4 / ETA, words))
+        for run in (run for run in runs if run.size >= 3):
+            # The phase of the sheet's reflection stays smooth up to a resonance.
+            phase, fine = np.arctan(susceptance[run] * ETA / 4), np.linspace(size[run[0]], size[run[-1]], _FINE)
+            values = make_interp_spline(size[run], phase, k=min(3, run.size - 1))(fine)
+            if (np.diff(values) <= 0).any():
+                values = PchipInterpolator(size[run], phase)(fine)
+            side = f"above resonance {poles[run[0]]}" if poles[run[0]] else "below the first resonance"
+            low, high = np.sort(way * fine[[0, -1]]) * 1e3
+            words = f"{side if poles.any() else 'on one side of a turning point'}, sizes {low:.4g} to {high:.4g} mm"
+            curves.append(cls(way * fine, np.tan(values) * 4 / ETA, words * (len(runs) > 1)))
         if not curves:
-            raise SolveError("the cell's susceptance does not rise over any range of its size; is it near resonance?")
+            raise SolveError(
+                "the cell's susceptance is not monotonic over any range of its size; is it near resonance?"
+            )
         return curves[0] if wanted is None else max(curves, key=lambda curve: curve.reaches(wanted).sum())
 
     def size_for(self, susceptance: Array | float) -> Array:

@@ -19,6 +19,7 @@ from metasweep.synthesis.curve import Unreachable
 ENTRIES = ([0, 0, 1], [0, 1, 1])  # xx, xy, yy of a symmetric 2×2
 _TABLE_GAP = 0.03  # of the period. The table only starts the search, which may go on to the least gap.
 _ON_TARGET = 3e-5
+Found = tuple[tuple[float, ...], Array, tuple[str, ...]]  # (a, b, angle), the susceptance that it has, and any doubts
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class EllipseTable:
     semi_axis: Array
     angle: Array
     susceptance: Array  # [a, b, angle, (xx, xy, yy)]; NaN where the ellipses come too close
+    doubts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,11 @@ class EllipseCells:
     min_gap: float
     basis: BasisChoice
     metal: Metal = PERFECT
+
+    @property
+    def is_mirrored(self) -> bool:
+        """Whether the opposite angle gives the opposite cross term."""
+        return True
 
     def sheet(self, ellipse: BoundedPatch, basis: BasisChoice | None = None) -> tuple[Array, tuple[str, ...]]:
         solved = sheet_susceptance(
@@ -57,6 +64,14 @@ class EllipseCells:
                 if b < a:  # swapping the axes gives the mirror image of the ellipse at 90° − angle
                     table[b, a, -1 - turn] = table[a, b, turn] * (1, -1, 1)
         return EllipseTable(semi_axis, angle, table)
+
+    def axes_for(self, target: Array, table: EllipseTable) -> Found:
+        ellipse, found, doubts = self.realize(target, table)
+        return ellipse.axes, found, doubts
+
+    def branch(self, targets: Array, table: EllipseTable) -> str:
+        """In words, if the cell resonates within its range."""
+        return ""
 
     def realize(self, target: Array, table: EllipseTable) -> tuple[BoundedPatch, Array, tuple[str, ...]]:
         """The ellipse with this susceptance (xx, xy, yy), what it really has, and any doubts.

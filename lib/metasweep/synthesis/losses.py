@@ -41,8 +41,11 @@ class SheetLoss:
     def of_cells(cls, cells: SolvedCells, kx: float, strongest: float) -> "SheetLoss":
         """From small cells up to the first whose susceptance exceeds `strongest`."""
         cells, sheets = replace(cells, basis=_ORDER), [0j]
-        for size in cells.sizes()[2::2].tolist():
-            sheet = _sheet(cells, size, float(f"{kx:.3g}"))
+        sizes, kx = cells.sizes()[1 if cells.family.outline else 2 :: 2].tolist(), float(f"{kx:.3g}")
+        if cells.family.outline and cells.family.outline.size:  # an inner size may weaken the cell as it grows
+            return cls.of_samples(np.array([_sheet(cells, size, kx) for size in sizes]))
+        for size in sizes:
+            sheet = _sheet(cells, size, kx)
             if sheet.real < sheets[-1].real and len(sheets) > 1 and not cells.is_inductive:  # past its resonance
                 break
             sheets.append(sheet)

@@ -32,4 +32,4 @@ def file_parameter(results: Results) -> Shown | None:
 
 def shown_size(shape: str, results: Results) -> Shown:
     own = None if has_one_size(shape) else file_parameter(results)
-    return own or Shown(size_name(shape).capitalize(), "mm", 1e3)
+    return own or Shown(size_name(shape, results).capitalize(), "mm", 1e3)

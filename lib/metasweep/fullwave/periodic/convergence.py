@@ -111,7 +111,7 @@ def converge(
         if error <= tolerance:
             return Converged(result, order, error, ())
         # Beside a sharp resonance, what a mesh leaves hardly falls with the order.
-        stalled, before = slowest.meshed and error > 0.8 * before, error
+        stalled, before = slowest.meshed and error > max(0.8 * before, 1.6 * tolerance), error
         if stalled or max(raised(by + 2)) == order or not affordable(raised(by + 2)):
             doubt = f"the basis has not converged: at order {order} the relative error is still about {error:.1e}"
             return Converged(result, order, error, (doubt,))

@@ -56,6 +56,11 @@ class Drawing:
     def metal(self) -> Any:
         return shapely.from_wkb(self.wkb)
 
+    @property
+    def shortest_edge(self) -> float:
+        """From one corner to the next."""
+        return min(np.diff(ring.arc_at(np.arange(max(ring.corners, 1) + 1))).min() for ring in self.rings)
+
     @cached_property
     def hull(self) -> Hulls:
         return Hulls.of(self.metal)

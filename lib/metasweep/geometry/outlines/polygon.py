@@ -82,6 +82,12 @@ class Polygon(BoundedPatch):
         return x, y
 
     @property
+    def radius(self) -> float:
+        """Of the circle about the cell's centre that holds it."""
+        corners = self.drawing.hull.corners
+        return float(np.hypot(self.axes[0] * corners.real, self.axes[1] * corners.imag).max())
+
+    @property
     def is_mirrored(self) -> bool:
         return False  # its mesh is not
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from metasweep.board.cell_database import imported_samples, sheet_loss, solved_cells
-from metasweep.board.cell_inputs import OUTLINE, outline_record, period_patches
+from metasweep.board.cell_inputs import OUTLINE, other_sizes, outline_record, period_patches
 from metasweep.board.imported import record as imported
 from metasweep.board.stack_inputs import board_of
 from metasweep.engine.records import TEXT, Record, Variable
@@ -76,6 +76,7 @@ VARIABLES = {
     "patch_period": Variable("1", "the row of the periods that the patch belongs to", _PATCH),
     "radius": Variable("m", "radius of a round patch", _PATCH),
     "width": Variable("m", "width of any other", _PATCH),
+    **other_sizes(_PATCH),
     "size": Variable("m", "the imported cell's parameter", _PATCH, units_from="parameter_unit"),
     "pattern": Variable("dB", "gain, as built", ("theta_deg",)),
     "pattern_uncorrected": Variable("dB", "gain, designed by the PIBC alone", ("theta_deg",)),
@@ -106,7 +107,7 @@ def solve(inputs: Mapping[str, Any]) -> Record:
         "alpha_dielectric": antenna.dissipation - antenna.in_conductors,
         "alpha_conductor": antenna.in_conductors,
         "patch_x": (np.arange(sizes.size) + 0.5) * dx,
-        size_name(cell["shape"]): sizes,
+        size_name(cell["shape"], cell): sizes,
     }
     if period.denominator > 1:
         record["supercell"] = period.numerator
@@ -177,7 +178,7 @@ def _other_beams(antenna: Antenna, mode: Mode, k: float) -> list[float]:
 
 def _narrowest_gap(cell: Mapping[str, Any], sizes: Any) -> float:
     if "outline" in cell:
-        patches = period_patches(cell["shape"], outline_record(cell) | {size_name(cell["shape"]): sizes})
+        patches = period_patches(cell["shape"], outline_record(cell) | {size_name(cell["shape"], cell): sizes})
         return min(narrowest_gap(patches, Lattice(*cell["lattice"])), *(patch.inner_gap for patch in patches))
     family, lattice = FAMILIES[cell["shape"]], Lattice(*cell["lattice"])
     extent = family.across * sizes

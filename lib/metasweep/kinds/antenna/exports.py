@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from metasweep.board.cell_inputs import period_patches
+from metasweep.board.cell_inputs import SIZE_NAMES, period_patches, sizes_in
 from metasweep.board.feed_hole import FeedHole
 from metasweep.board.imported.parameter import file_parameter
 from metasweep.board.layout_files import point_folders, write_board
@@ -30,7 +30,7 @@ def export(study: Results, folder: Path) -> list[str]:
         x, periods = point["patch_x"], point["period_x"].size
         columns = {name: point.data[name].values[:periods] if name in point.data else np.nan for name in _OF_A_PERIOD}
         write_csv(pd.DataFrame({"period": range(periods), "x": point["period_x"], **columns}), place / "periods.csv")
-        sizes = {name: point[name] for name in ("radius", "width", "size") if name in point}
+        sizes = {name: point[name] for name in SIZE_NAMES if name in point}
         patches = {"period": point["patch_period"].astype(int), "x": x, **sizes}
         if "size" in sizes and (parameter := file_parameter(point)):
             patches[parameter.header] = sizes["size"] * parameter.factor
@@ -44,9 +44,8 @@ def export(study: Results, folder: Path) -> list[str]:
         }
         write_csv(pd.DataFrame(band).dropna(subset="frequency"), place / "squint.csv")
         if has_one_size(shape := point.setting("cell.shape")):
-            sizes |= {"outline": point["outline"]} if "outline" in point else {}
             width = point.setting("aperture.width")
-            notes += write_board(point, period_patches(shape, sizes), width, place, _probes(point, width))
+            notes += write_board(point, period_patches(shape, sizes_in(point)), width, place, _probes(point, width))
         else:
             notes.append("No layout was written, because the outline of an imported cell is not known.")
     return list(dict.fromkeys(notes))

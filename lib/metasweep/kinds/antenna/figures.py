@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from metasweep.board.cell_inputs import period_patches
+from metasweep.board.cell_inputs import period_patches, sizes_in
 from metasweep.board.imported.parameter import shown_size
 from metasweep.engine.results import Results
 from metasweep.geometry.families import has_one_size, size_name
@@ -100,7 +100,7 @@ def _squint(point: Results) -> Picture | None:
 
 def _layout(point: Results) -> Picture:
     shape, x = point.setting("cell.shape"), point["patch_x"]
-    name, size = size_name(shape), shown_size(shape, point)
+    name, size = size_name(shape, point), shown_size(shape, point)
     figure, axes = new_figure(
         1 + (has_one_size(shape)), width=2, height=0.9 if has_one_size(shape) else 0.6, sharex=True
     )
@@ -112,7 +112,7 @@ def _layout(point: Results) -> Picture:
         rows = max(1, min(math.floor(point.setting("aperture.width") / dy + 1e-9), math.ceil(0.16 * x[-1] / dy)))
         draw_outlines(
             axes[1, 0],
-            period_patches(shape, {each: point[each] for each in (name, "outline") if each in point}),
+            period_patches(shape, sizes_in(point)),
             x,
             dy,
             rows,

@@ -14,7 +14,15 @@ from metasweep.geometry.lattice import Lattice
 from metasweep.geometry.placement import area_within
 from metasweep.kinds.aperture import patterns
 from metasweep.kinds.aperture.design.history import HISTORY
-from metasweep.kinds.aperture.shapes import COLUMNS, SHAPES, placement_of, table_in
+from metasweep.kinds.aperture.shapes import (
+    COLUMNS,
+    OUTLINED,
+    SHAPES,
+    columns_by_shape,
+    outline_in,
+    placement_of,
+    table_in,
+)
 
 _PATCH = ("patch",)
 VARIABLES = {
@@ -25,7 +33,7 @@ VARIABLES = {
     **OUTLINE,
     "patch_i": Variable("1", "the patch is centred at x = i·period", _PATCH),
     "patch_j": Variable("1", "and at y = j·period_y", _PATCH),
-    "patch_shape": Variable("1", ", ".join(f"{n} {name}" for n, name in enumerate(SHAPES)), _PATCH),
+    "patch_shape": Variable("1", ", ".join(f"{n} {name}" for n, name in enumerate([*SHAPES, "outline"])), _PATCH),
     **{
         f"patch_{name}": Variable("rad" if name == "angle" else "m", f"{name} of the patch, as in patches.csv", _PATCH)
         for name in COLUMNS
@@ -41,12 +49,13 @@ def solve(inputs: Mapping[str, Any], **designed: Record) -> Record:
     doubts: list[str] = []
     if designed:
         (design,) = designed.values()
-        record, table = {name: design[name] for name in HISTORY if name in design}, _designed(design, inputs["shape"])
+        record, table = {name: design[name] for name in HISTORY if name in design}, _designed(design, inputs)
         doubts += filter(None, [design.get("doubts")])
     else:
         record, table = {}, {name: np.array(values, float) for name, values in inputs["table"].items()}
+        by_shape = columns_by_shape(outline_in(inputs), table).values()
         for name in set(COLUMNS) & set(table):
-            has_it = [n for n, shape in enumerate(SHAPES.values()) if name in shape.columns]
+            has_it = [n for n, columns in enumerate(by_shape) if name in columns]
             table[name][~np.isin(table["shape"], has_it)] = np.nan
     record |= {f"patch_{name}": values for name, values in table.items()} | outline_record(inputs)
     cells = np.stack([table["i"], table["j"]], axis=1)
@@ -63,8 +72,11 @@ def solve(inputs: Mapping[str, Any], **designed: Record) -> Record:
     return record | {"patch_count": len(cells), "area": area, "status": status_of(doubts)}
 
 
-def _designed(design: Record, shape: str) -> dict[str, Array]:
-    table = {"i": design["cells"][:, 0], "j": design["cells"][:, 1]}
+def _designed(design: Record, inputs: Mapping[str, Any]) -> dict[str, Array]:
+    table, shape = {"i": design["cells"][:, 0], "j": design["cells"][:, 1]}, inputs["shape"]
+    if outline := outline_in(inputs):
+        sizes = outline.chosen(design["axes"], tensor=shape == "ellipse")
+        return table | {"shape": np.full(len(design["axes"]), float(OUTLINED))} | sizes
     if "imported_sheet" in design:
         table |= {"size": design["axes"][:, 0], "susceptance": design["imported_sheet"]}
     if shape not in SHAPES:

@@ -18,7 +18,7 @@ from metasweep.files.csv_out import write_csv
 from metasweep.files.cut import write_cut
 from metasweep.files.layout import Box, Circle, Outline
 from metasweep.kinds.aperture.geometry import dipoles_of, pitch_of
-from metasweep.kinds.aperture.shapes import SHAPES, patches_of, table_in
+from metasweep.kinds.aperture.shapes import columns_by_shape, outline_in, patches_of, table_in
 
 
 def export(study: Results, folder: Path) -> list[str]:
@@ -45,7 +45,7 @@ def _write_board(point: Results, place: Path) -> list[str]:
     table, (dx, dy) = table_in(point), pitch_of(point)
     columns = {"i": table["i"].astype(int), "j": table["j"].astype(int), "x": table["i"] * dx, "y": table["j"] * dy}
     if np.unique(table.get("shape", [])).size > 1:
-        columns["shape"] = np.array(list(SHAPES))[table["shape"].astype(int)]
+        columns["shape"] = np.array(list(columns_by_shape(outline_in(table), table)))[table["shape"].astype(int)]
     columns |= {name: values for name, values in table.items() if name not in ("i", "j", "shape", "outline")}
     if "patch_size" in point and "shape" not in table:
         columns["size"] = point["patch_size"]

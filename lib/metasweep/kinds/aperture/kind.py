@@ -13,6 +13,7 @@ from metasweep.engine.quantities import FileName, InputFile, Span
 from metasweep.engine.settings import StudySettings
 from metasweep.files.units import rounded
 from metasweep.geometry.lattice import Lattice
+from metasweep.geometry.outlines.outline import Outline
 from metasweep.geometry.placement import MOST_PATCHES, area_within
 from metasweep.kinds.aperture.patch_file import read_patches
 from metasweep.kinds.aperture.settings import Band, Beam, Cell, Design, Feed, Solver
@@ -27,12 +28,6 @@ FULLWAVE = Stage("aperture_fullwave", f"{_HERE}.fullwave")
 COMPARISON = Stage("aperture_comparison", f"{_HERE}.comparison")
 BAND = Stage("aperture_band", f"{_HERE}.band")
 _TENSORS = ("ellipse", "rectangle")
-
-
-def _heavy(stage: Stage, inputs: dict[str, Any], needs: tuple[Task, ...], patches: int, solves: float = 1) -> Task:
-    """A task that costs this many solves of the full wave."""
-    threads = min(8, 1 + patches // 1200)
-    return Task(stage, inputs, solves * (4 + 2.5e-3 * patches), needs, 300 + patches // 9, threads)
 
 
 class Aperture(StudySettings):
@@ -87,16 +82,31 @@ class Aperture(StudySettings):
         built = common | {"beam": beam, "etch": self.fabrication.etch}
         built["substrate"] = self.substrate.inputs(self.metal, self.fabrication)
         if self.solver.model:
-            solved.append(_heavy(MODEL, model, (board,), count))
+            solved.append(self._heavy(MODEL, model, (board,), count))
         if self._has_fullwave:
-            solved.append(_heavy(FULLWAVE, built, (board,), count))
+            solved.append(self._heavy(FULLWAVE, built, (board,), count))
         tasks += solved
         if len(solved) == 2:
             tasks.append(Task(COMPARISON, {}, 0.01, tuple(solved)))
         if solved and len(frequencies := self._band(count)) > 1:
             inputs = solved[-1].inputs | {"frequencies": frequencies}
-            tasks.append(_heavy(BAND, inputs, (board, solved[-1]), count, 0.6 * (len(frequencies) - 1)))
+            tasks.append(self._heavy(BAND, inputs, (board, solved[-1]), count, 0.6 * (len(frequencies) - 1)))
         return tasks
+
+    def _heavy(
+        self, stage: Stage, inputs: dict[str, Any], needs: tuple[Task, ...], count: int, solves: float = 1
+    ) -> Task:
+        """A task that costs this many solves of the full wave of `count` patches."""
+        seconds, memory, threads = 4 + 2.5e-3 * count, 300 + count // 9, min(8, 1 + count // 1200)
+        if self.cell.is_outline:
+            seconds, memory, threads = 6 * seconds, 700 + 2 * memory, max(2, threads)
+        return Task(stage, inputs, solves * seconds, needs, memory, threads)
+
+    @property
+    def _is_tensor(self) -> bool:
+        if not self.cell.is_outline:
+            return self.cell.shape in _TENSORS
+        return not (self.cell.radius or self.cell.width) if self.design.tensor is None else self.design.tensor
 
     @property
     def _has_fullwave(self) -> bool:
@@ -122,15 +132,13 @@ class Aperture(StudySettings):
             if is_set:
                 raise ValueError(f"{name}: is for a design, but patches gives the board; remove one of them")
         if self.cell.shape == "custom":
-            raise ValueError("cell.shape: the patches of a given board are disks, squares, ellipses or rectangles")
+            raise ValueError("cell.shape: a given board has disks, squares, ellipses, rectangles or outlines")
         if self.beam.theta is None and "phi" in self.beam.model_fields_set:
             raise ValueError("beam.theta: is missing, and beam.phi needs it")
         lattice, wavelength = Lattice(*common["lattice"]), SPEED_OF_LIGHT / self._designed_at
-        # An outline has the columns of the ellipse round it.
-        self.cell.refuse_unused("angle")
-        shape, outline = (
-            ("ellipse", {"outline": self.cell.for_a_tensor()}) if self.cell.is_outline else (self.cell.shape, {})
-        )
+        self.cell.refuse_sizes()
+        shape = self.cell.sized_outline() if self.cell.is_outline else self.cell.shape
+        outline = {"outline": shape.numbers} if isinstance(shape, Outline) else {}
         try:
             table, said = self.patches.read(read_patches, shape=shape, lattice=lattice, wavelength=wavelength)
         except ValueError as error:
@@ -147,11 +155,13 @@ class Aperture(StudySettings):
         count = self._check_design(half_widths, lattice)
         # A rectangle has the least gap of a square.
         like = self.cell.model_copy(update={"shape": "square"}) if shape == "rectangle" else self.cell
-        cell: dict[str, Any] = like.inputs(self._designed_at, common["substrate"], self.solver.basis, tensor=True)
+        cell = like.inputs(self._designed_at, common["substrate"], self.solver.basis, tensor=self._is_tensor)
         outline = {"outline": cell["outline"]} if "outline" in cell else {}
-        shape = cell["shape"] = "ellipse" if outline else shape or "custom"
+        shape = cell["shape"] = cell["shape"] if outline else shape or "custom"
         beam = [self.beam.theta or 0.0, self.beam.phi, self.beam.polarization or "rhcp"]
         cells = Task(CELLS, cell, 12 if shape in _TENSORS else 2, memory_mb=400, remarks=remarks(cell))
+        if outline:
+            cells = self._heavy(CELLS, cell, (), 700 if self._is_tensor else 0)
         hole = self.feed.probe(0, 0).on_top.radius + (cell.get("min_gap") or 0)
         wanted = (
             common
@@ -166,10 +176,12 @@ class Aperture(StudySettings):
                 "keep_out": rounded(max(0.75 * max(lattice), hole + 0.5 * max(lattice))),
             }
         )
-        last = _heavy(SHEET, wanted | {"mean": self.design.mean}, (cells,), count, 0.6)
+        last = self._heavy(SHEET, wanted | {"mean": self.design.mean}, (cells,), count, 0.6)
         # A stage for each step, so that each is a job, and a kill loses one at most.
         for number in range(1, 1 + self.design.steps * self._has_fullwave):
-            last = _heavy(Stage(f"hologram_step_{number}", f"{_HERE}.design.step"), wanted, (cells, last), count, 1.3)
+            last = self._heavy(
+                Stage(f"hologram_step_{number}", f"{_HERE}.design.step"), wanted, (cells, last), count, 1.3
+            )
         board = Task(
             BOARD,
             {name: wanted[name] for name in ("lattice", "half_widths", "min_gap", "shape", *outline)},
@@ -203,6 +215,8 @@ class Aperture(StudySettings):
             )
         if self.cell.shape in _TENSORS and self.cell.is_imported:
             raise ValueError("cell.shape: an imported cell has one size; leave the shape out, or write disk or square")
+        if self.design.tensor not in (None, self._is_tensor):
+            raise ValueError("design.tensor: only an outline has the choice; of other cells, cell.shape decides it")
         if self.cell.shape == "rectangle" and lattice[0] != lattice[1]:
             raise ValueError("cell.period_y: a hologram of rectangles needs a square lattice; ellipses take any")
         return count
@@ -220,7 +234,7 @@ class Aperture(StudySettings):
     def notes(self) -> list[str]:
         notes = [*self.cell.notes(), *self.substrate.notes()]
         notes.append("Not modelled: the edge of the board, and the probe's own shape and match.")
-        if not self.patches and self.cell.shape not in _TENSORS and not self.cell.is_outline:
+        if not self.patches and not self._is_tensor:
             notes.append(
                 "A cell with one size makes a scalar hologram, which radiates only the field along the wave. That "
                 "costs half of the efficiency or more, and raises the cross-polarized lobes. Ellipses do not."

@@ -16,6 +16,7 @@ from metasweep.plotting.patches import MM
 from metasweep.plotting.style import COPPER, Picture, new_figure
 
 _RANGE_DB = 40
+_MOST_VERTICES = 150_000  # of a panel that is not rasterized
 _CELLS_ENLARGED = 11  # on each side
 
 
@@ -44,13 +45,15 @@ def layout_picture(point: Results) -> Picture:
     reach = _CELLS_ENLARGED * placement.pitch.max() * MM
     middle = np.clip(feed[len(feed) // 2], placement.centres.min(axis=0) * MM, placement.centres.max(axis=0) * MM)
     near = np.abs(placement.centres * MM - middle).max(axis=1) < 1.3 * reach
-    for shape, unit in enumerate(placement.units):
-        outline = unit.outline(0)
-        rough = outline if unit.meshed else outline[:: max(1, len(outline) // 16)]
-        for ax, some, points in ((whole, True, rough), (close, near, outline)):
-            chosen = (placement.shape == shape) & some
-            outlines = (points @ placement.maps[chosen].swapaxes(1, 2) + placement.centres[chosen, None]) * MM
-            ax.add_collection(PolyCollection(outlines, facecolors=COPPER, linewidths=0, rasterized=chosen.sum() > 3000))
+    fine = [unit.outline(0) for unit in placement.units]
+    rough = [
+        points if unit.meshed else points[:: max(1, len(points) // 16)]
+        for unit, points in zip(placement.units, fine, strict=True)
+    ]
+    for ax, some, shapes in ((whole, np.arange(len(placement)), rough), (close, np.flatnonzero(near), fine)):
+        outlines = [(shapes[placement.shape[n]] @ placement.maps[n].T + placement.centres[n]) * MM for n in some]
+        is_heavy = sum(map(len, outlines)) > _MOST_VERTICES
+        ax.add_collection(PolyCollection(outlines, facecolors=COPPER, linewidths=0, rasterized=is_heavy))
     for ax in (whole, close):
         ax.plot(*feed.T, "k+", markersize=4, label="feed")
         ax.set(xlabel="x (mm)", ylabel="y (mm)", aspect="equal")

@@ -12,9 +12,12 @@ from metasweep.arrays import Array
 from metasweep.files.tables import Column, Table, read_table
 from metasweep.files.text import shown
 from metasweep.files.units import rounded
+from metasweep.geometry.clearance import require_within_cell
 from metasweep.geometry.lattice import Lattice
+from metasweep.geometry.outlines.named import OTHER_SIZES
+from metasweep.geometry.outlines.outline import SEMI_AXES, Outline
 from metasweep.geometry.placement import MOST_PATCHES
-from metasweep.kinds.aperture.shapes import COLUMNS, SHAPES, placement_of
+from metasweep.kinds.aperture.shapes import COLUMNS, OUTLINED, SHAPES, columns_by_shape, placement_of
 
 _KNOWN = ("i", "j", "x", "y", "shape", *COLUMNS)
 _ON_THE_LATTICE = 2e-3  # of a cell, which lets a position be rounded to a micrometre
@@ -26,7 +29,7 @@ class PatchFile(NamedTuple):
     remarks: tuple[str, ...]
 
 
-def read_patches(path: Path, shape: str | None, lattice: Lattice, wavelength: float) -> PatchFile:
+def read_patches(path: Path, shape: str | Outline | None, lattice: Lattice, wavelength: float) -> PatchFile:
     """`shape` is that of the rows which name none."""
     table = read_table(path)
     table = replace(
@@ -38,29 +41,60 @@ def read_patches(path: Path, shape: str | None, lattice: Lattice, wavelength: fl
     if len(table.rows) > MOST_PATCHES:
         raise ValueError(f"{path} has {len(table.rows):,} rows; the limit is {MOST_PATCHES:,}")
     reader = _Reader(table, lattice, wavelength)
-    cells, shapes = reader.cells(), reader.shapes(shape)
+    outline, usual = (shape, shape.shape) if isinstance(shape, Outline) else (None, shape)
+    by_shape = columns_by_shape(outline, names)
+    cells, shapes = reader.cells(), reader.shapes(usual, list(by_shape))
+    if outline and (shapes == OUTLINED).any():
+        by_shape[outline.shape] = _columns_of(outline, names, path)
     columns: dict[str, Array] = {"i": cells[:, 0], "j": cells[:, 1], "shape": shapes}
     has_metal, remarks = np.ones(len(cells), bool), []
     others = [name for name in names if name not in _KNOWN]
     for name in COLUMNS:
-        rows = np.isin(shapes, [n for n, each in enumerate(SHAPES.values()) if name in each.columns])
+        rows = np.isin(shapes, [n for n, each in enumerate(by_shape.values()) if name in each])
         if name == "angle" and name not in names and rows.any():
             if others:
                 raise ValueError(
                     f"{path} has no column angle; if that is {shown(others[0])}, rename it, or else add one"
                 )
-            columns[name] = np.zeros(len(cells))
+            columns[name] = np.where(shapes == OUTLINED, outline.angle if outline else 0.0, 0.0)
             remarks.append("The file has no column angle, so no patch is turned.")
         elif rows.any():
             columns[name] = reader.size(name, rows)
-            has_metal &= ~rows | (columns[name] > 0) | (name == "angle")
+            has_metal &= ~rows | (columns[name] > 0) | (name in ("angle", *OTHER_SIZES))
     if unused := [name for name in names if name not in columns and name not in ("x", "y")]:
         remarks.append(f"These columns of the file are not used: {', '.join(map(shown, unused))}.")
     if not has_metal.any():
         raise ValueError(f"{path} has no metal: every size is zero")
     columns = {name: values[has_metal] for name, values in columns.items()}
-    _require_apart(columns, lattice, np.array(table.lines)[has_metal], path)
+    lines = np.array(table.lines)[has_metal]
+    if outline:
+        _require_outlines(outline, columns, lattice, lines, path)
+    _require_apart(columns | ({"outline": np.array(outline.numbers)} if outline else {}), lattice, lines, path)
     return PatchFile({name: values.tolist() for name, values in columns.items()}, tuple(remarks))
+
+
+def _columns_of(outline: Outline, names: list[str], path: Path) -> tuple[str, ...]:
+    """Each size comes from the file or from the cell's settings, and not from both."""
+    own, outer = outline.columns_among(names), next(iter(outline.sizes))
+    if set(SEMI_AXES) & set(names):
+        own = (*SEMI_AXES, *(name for name in own if name not in (*SEMI_AXES, outer)))
+    in_file = {outer if name in SEMI_AXES else name for name in own}
+    for name, value in (outline.sizes | {"angle": outline.angle}).items():
+        if value and name in in_file:
+            raise ValueError(f"{path} gives each patch's {name}, and so does cell.{name}; remove one of them")
+        if not value and name not in in_file and name != "angle":
+            either = f"{name}, or semi_a and semi_b," if name == outer else name
+            raise ValueError(f"{path} needs a column {either} for its {outline.shape} patches, or set cell.{name}")
+    return own if outline.angle else (*own, *["angle"] * ("angle" not in own))
+
+
+def _require_outlines(outline: Outline, columns: dict[str, Array], lattice: Lattice, lines: Array, path: Path) -> None:
+    own = outline.columns_among(columns)
+    for row in np.flatnonzero(columns["shape"] == OUTLINED):
+        try:
+            require_within_cell(outline.made({name: float(columns[name][row]) for name in own}), lattice)
+        except ValueError as error:
+            raise ValueError(f"{path}, line {lines[row]}: {error}") from None
 
 
 def _listed(items: list[str]) -> str:
@@ -132,7 +166,7 @@ class _Reader:
     def _has(self) -> str:
         return f"it has {', '.join(map(shown, self.names[:20]))}"
 
-    def shapes(self, usual: str | None) -> Array:
+    def shapes(self, usual: str | None, known: list[str]) -> Array:
         words = [usual or ""] * self.lines.size
         if "shape" in self.names:
             words = [row[self.names.index("shape")].lower() or usual or "" for row in self.table.rows]
@@ -141,9 +175,9 @@ class _Reader:
             if len(fitting) != 1:
                 raise ValueError(f"{self.table.path} does not tell its shape; set cell.shape, or add a column shape")
             words = fitting * self.lines.size
-        numbers = {name: number for number, name in enumerate(SHAPES)}
+        numbers = {name: number for number, name in enumerate(known)}
         shapes = np.array([numbers.get(word, -1) for word in words])
-        self._refuse(shapes < 0, f"the shape must be one of {', '.join(SHAPES)}")
+        self._refuse(shapes < 0, f"the shape must be one of {', '.join(known)}")
         return shapes
 
     def size(self, name: str, rows: Array) -> Array:

@@ -78,6 +78,8 @@ class Feed(Place, FeedHole):
 class Design(Group):
     mean: Annotated[float, Quantity("ohm", below="0", **OHMS)] | None = None
     """The sheet's mean reactance; the best that the cell reaches if left out."""
+    tensor: bool | None = None
+    """For an outline: whether two sizes and the angle are chosen, or one size. On, unless its outer size is given."""
     steps: Annotated[int, Count(0, 30)] = 6
     """The most solves of the full wave with which the design is improved; it stops when they gain no more."""
 

@@ -9,7 +9,8 @@ import numpy as np
 from metasweep.arrays import Array
 from metasweep.geometry.ellipse import Disk, Ellipse
 from metasweep.geometry.lattice import Lattice
-from metasweep.geometry.outlines.named import Outline
+from metasweep.geometry.outlines.named import OTHER_SIZES
+from metasweep.geometry.outlines.outline import Outline
 from metasweep.geometry.patch import BoundedPatch
 from metasweep.geometry.placement import Placement
 from metasweep.geometry.rectangle import Rectangle
@@ -41,31 +42,29 @@ SHAPES = {
     "square": Shape(("width",), 2, lambda width, angle=0.0: Rectangle(width, width, angle)),
     "rectangle": Shape(("width_x", "width_y"), 2, Rectangle),
 }
-COLUMNS = (*dict.fromkeys(name for shape in SHAPES.values() for name in shape.sizes), "angle")
+OUTLINED = len(SHAPES)  # the number of the study's own outline
+COLUMNS = (*dict.fromkeys(name for shape in SHAPES.values() for name in shape.sizes), *OTHER_SIZES, "angle")
 
 
-def unit_of(inputs: Mapping[str, Any]) -> BoundedPatch:
-    """An outline stands in for the ellipse."""
-    return Outline.within(inputs).unit if "outline" in inputs else SHAPES[inputs["shape"]].unit
+def columns_by_shape(outline: Outline | None, names: Any) -> dict[str, tuple[str, ...]]:
+    """In the order of the shapes' numbers. An outline has those of its own that are among `names`."""
+    own = {outline.shape: outline.columns_among(names)} if outline else {}
+    return {name: shape.columns for name, shape in SHAPES.items()} | own
 
 
-def _stretching(table: Mapping[str, Any], etch: float) -> Callable[..., BoundedPatch]:
-    """Of the semi-axes less the etch. Inner edges move as those of the typical patch do, so that all share a mesh."""
-    unit, scale = Outline.within(table).unit, 1.0
-    if etch:
-        share = etch / float(np.nanmedian(np.sqrt(table["semi_a"] * table["semi_b"])))
-        unit = unit.grown(-share)
-        scale = unit.axes[0] / (1 - share)
-    return lambda a, b, angle: unit.with_axes(scale * a, scale * b, angle)
+def outline_in(holder: Any, etch: float = 0.0) -> Outline | None:
+    return Outline.within(holder, etch) if "outline" in holder else None
 
 
 def patches_of(table: Mapping[str, Any], etch: float = 0.0) -> dict[tuple[int, int], BoundedPatch]:
     """`table` has the columns `i`, `j`, `shape` and the sizes. `etch` is taken off every edge, and may leave none."""
     columns = {name: np.asarray(values).tolist() for name, values in table.items()}
-    shapes, patches = list(SHAPES.values()), {}
-    if "outline" in table:
-        shapes[list(SHAPES).index("ellipse")] = SHAPES["ellipse"]._replace(patch=_stretching(table, etch))
+    shapes, outline, patches = list(SHAPES.values()), outline_in(table, etch), dict[tuple[int, int], BoundedPatch]()
+    own = outline.columns_among(table) if outline else ()
     for row, (i, j, number) in enumerate(zip(columns["i"], columns["j"], columns["shape"], strict=True)):
+        if outline and number == OUTLINED:
+            patches[int(i), int(j)] = outline.made({name: columns[name][row] for name in own})
+            continue
         shape = shapes[int(number)]
         sizes = [columns[name][row] - etch * shape.across for name in shape.sizes]
         if min(sizes) > 0:

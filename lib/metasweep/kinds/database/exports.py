@@ -10,6 +10,7 @@ from metasweep.board.imported.parameter import file_parameter
 from metasweep.engine.results import Results
 from metasweep.files.csv_out import write_csv
 from metasweep.geometry.families import size_name
+from metasweep.geometry.outlines.outline import Outline
 
 
 def export(study: Results, folder: Path) -> list[str]:
@@ -30,6 +31,8 @@ def _columns(point: Results) -> dict[str, Any]:
         fits = np.isfinite(data["sheet_tensor"].values[..., 0])
         sizes = np.meshgrid(*(data[name].values for name in ("semi_a", "semi_b", "angle")), indexing="ij")
         columns = {name: values[fits] for name, values in zip(("semi_a", "semi_b", "angle"), sizes, strict=True)}
+        if "outline" in database:
+            columns = Outline.within(database).of_a_tensor(*columns.values())
         for name in ("sheet", "opaque"):
             for entry in data["entry"].values:
                 columns[f"{name}_reactance_{entry}"] = data[f"{name}_tensor"].sel(entry=entry).values.imag[fits]
@@ -43,7 +46,7 @@ def _columns(point: Results) -> dict[str, Any]:
 
     sheet, opaque, wave = map(values, ("sheet_impedance", "opaque_impedance", "surface_wave"))
     columns = {
-        size_name(point.setting("cell.shape")): values("size"),
+        size_name(point.setting("cell.shape"), database): values("size"),
         "sheet_reactance": sheet.imag,
         "opaque_reactance": opaque.imag,
         "beta": wave.real,

@@ -16,6 +16,7 @@ from metasweep.engine.settings import Group, StudySettings
 from metasweep.engine.sweep import read_axes
 from metasweep.geometry.families import family_of, has_one_size
 from metasweep.geometry.lattice import Lattice
+from metasweep.geometry.outlines.ranges import limits
 
 MOST_SIZES = 1000
 
@@ -44,7 +45,9 @@ class CellDatabase(StudySettings):
     cell: DesignedCell
     """The unit cell, whose size is varied."""
     sizes: Annotated[list[Size], BeforeValidator(_from_a_range)] | None = None
-    """The radii or widths: a list, or {from, to, steps}. If left out, 20 (of an outline, 14) up to cell.min_gap."""
+    """Those to solve: a list, or {from, to, steps}. If left out, 20 (of an outline, 14) up to cell.min_gap."""
+    tensor: bool = False
+    """For an outline: vary two sizes and the angle, as for an ellipse, and give the whole tensor."""
     polarization: Literal["TM", "TE"] = "TM"
     """The wave along x that the reactances are for."""
     kx: Annotated[float, Quantity("1/m", at_least="0")] | None = None
@@ -53,7 +56,10 @@ class CellDatabase(StudySettings):
     """How finely the cells are solved."""
 
     def tasks(self) -> list[Task]:
-        cell = self.cell.inputs(self.frequency, self.substrate.inputs(self.metal), self.solver.basis)
+        if self.tensor and not (self.cell.is_outline or self.cell.shape == "ellipse"):
+            raise ValueError("tensor: needs a cell with two sizes, which is an ellipse or an outline")
+        substrate = self.substrate.inputs(self.metal)
+        cell = self.cell.inputs(self.frequency, substrate, self.solver.basis, tensor=self.tensor)
         choices: dict[str, Any] = {"the_result": True}
         if self.kx is not None:
             if self.cell.is_imported:
@@ -65,13 +71,13 @@ class CellDatabase(StudySettings):
 
     def _checked(self, sizes: list[float], cell: dict[str, Any]) -> list[float]:
         if self.cell.is_imported or not has_one_size(cell["shape"]):
-            raise ValueError("sizes: ellipses and imported cells have sizes of their own; leave it out")
+            raise ValueError("sizes: ellipses, tensors and imported cells have sizes of their own; leave it out")
         if not 1 <= len(sizes) <= MOST_SIZES:
             raise ValueError(f"sizes: needs from 1 to {MOST_SIZES:,} values, not {len(sizes):,}")
         family = family_of(cell)
         largest = (family.room(Lattice(*cell["lattice"])) - cell["min_gap"]) / family.across
         if family.outline:
-            smallest, largest = family.outline.limits(Lattice(*cell["lattice"]), cell["min_gap"])
+            smallest, largest = limits(family.outline, Lattice(*cell["lattice"]), cell["min_gap"])
             largest *= 1 + 1e-5
             if sizes[0] < smallest * (1 - 1e-5):
                 raise ValueError(

@@ -40,9 +40,9 @@ class BoardCells:
         if self.is_tensor:
             self.patches = list(period_patches("ellipse", sizes, etch))
         elif "outline" in cell:
-            self.cell, self.patches = {**cell, "etch": etch}, sizes[size_name(cell["shape"])].tolist()
+            self.cell, self.patches = {**cell, "etch": etch}, sizes[size_name(cell["shape"], cell)].tolist()
         else:
-            size = sizes[size_name(cell["shape"])]
+            size = sizes[size_name(cell["shape"], cell)]
             shrunk = size - 2 * etch / FAMILIES[cell["shape"]].across if etch else size
             self.patches = np.where(size > 0, np.maximum(shrunk, 0), 0).tolist()
 

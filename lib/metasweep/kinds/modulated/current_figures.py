@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from metasweep.arrays import Array
-from metasweep.board.cell_inputs import period_patches
+from metasweep.board.cell_inputs import period_patches, sizes_in
 from metasweep.board.imported.parameter import shown_size
 from metasweep.engine.results import Results
 from metasweep.geometry.patch import Patch
@@ -27,13 +27,12 @@ class _Period:
         self.limits = (-self.dx / 2 * MM, (self.x[-1] + self.dx / 2) * MM)
         self.scale = complex(point.data["current_scale"]) if "current_scale" in point else 1.0
 
+    def height(self, rows: int) -> float:
+        """In column widths: enough for the patches to scale, so that their panel is as wide as the one above it."""
+        return min(2.0, rows * self.dy / (self.x.size * self.dx))
+
     def patches(self, etch: float = 0.0) -> tuple[Patch, ...]:
-        sizes = {
-            name: self.point[name]
-            for name in ("radius", "width", "semi_a", "semi_b", "angle", "outline")
-            if name in self.point
-        }
-        return period_patches(self.point.setting("cell.shape"), sizes, etch)
+        return period_patches(self.point.setting("cell.shape"), sizes_in(self.point), etch)
 
     @cached_property
     def built(self) -> tuple[Patch, ...]:
@@ -94,8 +93,9 @@ def amplitude_picture(point: Results) -> Picture | None:
     curve = np.abs(period.model_current(x))
     peak = curve.max()
     components = [component for component in (0, 1) if curve[:, component].max() > 1e-6 * peak]
-    ratios = [1, min(1.0, 2.4 / period.x.size)] if solved else [1]
-    figure, axes = new_figure(len(ratios), height=0.95 if solved else 0.7, sharex=True, height_ratios=ratios)
+    ratios = [0.38, period.height(1)][: 1 + solved]
+    height = 0.5 + sum(ratios) if solved else 0.7
+    figure, axes = new_figure(len(ratios), height=height, sharex=True, height_ratios=ratios)
     ax = axes[0, 0]
     for component in components:
         wave = f", {('TM', 'TE')[component]}" if len(components) == 2 else ""
@@ -156,8 +156,8 @@ def vector_picture(point: Results) -> Picture | None:
 def layout_picture(point: Results) -> Picture:
     period = _Period(point)
     drawn = point.setting("cell.shape") not in (None, "custom")
-    ratios = [1, min(1.5, 4.6 / period.x.size) if drawn else 1]
-    figure, ((above,), (below,)) = new_figure(2, height=0.95, sharex=True, height_ratios=ratios)
+    ratios = [0.45, period.height(2) if drawn else 0.3]
+    figure, ((above,), (below,)) = new_figure(2, height=0.26 + sum(ratios), sharex=True, height_ratios=ratios)
     target, found = point["target_reactance"], point["cell_reactance"]
     for entry, name in zip(range(target.shape[1]), ("xx", "xy", "yy"), strict=False):
         suffix = f" {name}" if target.shape[1] > 1 else ""

@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from metasweep.board.cell_inputs import period_patches
+from metasweep.board.cell_inputs import SIZE_NAMES, period_patches, sizes_in
 from metasweep.board.imported.parameter import file_parameter
 from metasweep.board.layout_files import point_folders, write_board
 from metasweep.engine.results import Results
 from metasweep.files.csv_out import write_csv
 
-_COLUMNS = ("x", "radius", "width", "size", "semi_a", "semi_b", "angle", "residual")
+_COLUMNS = ("x", *SIZE_NAMES, "residual")
 
 
 def export(study: Results, folder: Path) -> list[str]:
@@ -23,8 +23,7 @@ def export(study: Results, folder: Path) -> list[str]:
     points, notes = point_folders(study, folder, "x")
     for point, place in points:
         if periods := point.setting("layout.periods"):
-            sizes = {name: point[name] for name in (*_COLUMNS, "outline") if name in point}
-            patches = period_patches(point.setting("cell.shape"), sizes) * periods
+            patches = period_patches(point.setting("cell.shape"), sizes_in(point)) * periods
             notes += write_board(point, patches, point.setting("layout.width"), place)
     return notes
 

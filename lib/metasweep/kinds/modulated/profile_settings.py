@@ -8,6 +8,7 @@ from metasweep.engine.quantities import ANGLE, OHMS, Angle, Count, Quantity, Siz
 from metasweep.engine.settings import Group
 from metasweep.files.solver_exports.sweep import Parameter
 from metasweep.geometry.families import size_name
+from metasweep.geometry.outlines.outline import Outline
 
 Entries = float | tuple[float, float, float]
 Reactances = Annotated[Entries, Quantity("ohm", triple=True, **OHMS)]
@@ -31,11 +32,11 @@ class Profile(Group):
     reactances: list[Reactances] | None = None
     """In place of a wave: the reactance of each cell of the period, or [ee, eh, hh] for each."""
     sizes: list[Annotated[float | str, AnyQuantity("m", at_least="0")]] | None = None
-    """In place of a wave: each cell's radius, width or imported size, or an ellipse's first semi-axis."""
+    """In place of a wave: the size of each cell that a wave would choose, or a tensor's first semi-axis."""
     semi_b: list[Size] | None = None
-    """With sizes, for ellipses: each one's second semi-axis."""
+    """With sizes, for ellipses and outlines: each one's second semi-axis."""
     angles: list[Angle] | None = None
-    """With sizes, for ellipses: from +x to each one's first axis; 0 if left out."""
+    """With sizes, for ellipses and outlines: from +x to each one's first axis; 0 if left out."""
 
     @property
     def is_tensor(self) -> bool:
@@ -68,7 +69,13 @@ class Profile(Group):
         if name == "reactances":
             self._check(name, values, cell)
             return common | {"cells": len(values), name: [_entries(value) for value in values]}
-        return common | {"cells": len(values), name: self._sizes(values, cell)}
+        sizes = self._sizes(values, cell)
+        try:
+            if "outline" in cell:
+                Outline.within(cell).patches(sizes)
+        except ValueError as error:
+            raise ValueError(f"profile.sizes: {error}") from None
+        return common | {"cells": len(values), name: sizes}
 
     def own_mean(self, polarization: str) -> float | None:
         """The mean reactance that this wave sees; None for a list of sizes."""
@@ -87,7 +94,9 @@ class Profile(Group):
                 f"profile.{name}: an opaque surface (iibc) guides a {polarization} wave only if it is {sign}"
             )
         if cell["shape"] != "ellipse" and any(isinstance(value, tuple) for value in values):
-            raise ValueError("cell.shape: a tensor profile, with three values (ee, eh, hh), needs shape: ellipse")
+            raise ValueError(
+                "cell.shape: a tensor profile, with three values (ee, eh, hh), needs shape: ellipse, or an outline"
+            )
 
     def _sizes(self, typed: list[float | str], cell: dict[str, Any]) -> dict[str, list[float]]:
         shape = cell["shape"]
@@ -99,8 +108,10 @@ class Profile(Group):
             raise ValueError(
                 "profile.sizes: " + ("a semi-axis is zero" if shape == "ellipse" else "every cell is empty")
             )
+        if "outline" in cell and shape == "ellipse" and (missing := Outline.within(cell).left_out[1:]):
+            raise ValueError(f"cell.{missing[0]}: is missing; profile.sizes and semi_b are the outline's two extents")
         if shape != "ellipse":
-            return {size_name(shape): sizes}
+            return {size_name(shape, cell): sizes}
         for name, values in (("semi_b", self.semi_b), ("angles", self.angles or sizes)):
             if len(values or ()) != len(sizes):
                 raise ValueError(f"profile.{name}: needs a value for each of the {len(sizes)} sizes")

@@ -7,13 +7,14 @@ import numpy as np
 
 from metasweep.arrays import Array
 from metasweep.board.cell_database import ellipse_cells, solved_cells
-from metasweep.board.cell_inputs import OUTLINE, outline_record, period_patches
+from metasweep.board.cell_inputs import OUTLINE, other_sizes, outline_record, period_patches
 from metasweep.board.imported.record import SUMMARY, summary
 from metasweep.engine.records import TEXT, Record, Variable
 from metasweep.errors import status_of
 from metasweep.geometry.clearance import require_apart
 from metasweep.geometry.families import size_name
 from metasweep.geometry.lattice import Lattice
+from metasweep.geometry.outlines.outline import Outline
 from metasweep.homogenized.periodic.floquet import slab_below
 from metasweep.kinds.modulated.board_cells import BoardCells
 from metasweep.kinds.modulated.profiles import at_the_cells
@@ -29,6 +30,7 @@ VARIABLES = {
     "size": Variable("m", "the imported cell's parameter", _CELL, units_from="parameter_unit"),
     "semi_a": Variable("m", "semi-axis a", _CELL),
     "semi_b": Variable("m", "semi-axis b", _CELL),
+    **other_sizes(_CELL),
     "angle": Variable("rad", "from +x to axis a", _CELL),
     "target_reactance": Variable("ohm", "the profile at the cell; only xx for a scalar cell", ("cell", "entry")),
     "cell_reactance": Variable("ohm", "what the chosen cell has in a uniform array", ("cell", "entry")),
@@ -109,13 +111,13 @@ def _one_size(
         curve = cells.curve(size, susceptance, -1 / target)
         realized = realize(target, curve, measure, cells.tolerance)
         record = {"branch": curve.branch} if curve.branch else {}
-    return record | {size_name(cell["shape"]): realized.size}, realized.reactance[:, None], realized.doubts
+    return record | {size_name(cell["shape"], cell): realized.size}, realized.reactance[:, None], realized.doubts
 
 
 def _ellipses(cell: Mapping[str, Any], model: str, target: Array, database: Record) -> tuple[Record, Array, list[str]]:
     cells = ellipse_cells(cell, database["kx"])
     if "sheet_tensor" not in database:
-        raise Unreachable("no ellipse fits in this cell with this least gap")
+        raise Unreachable(f"no {'patch' if 'outline' in cell else 'ellipse'} fits in this cell with this least gap")
     table = EllipseTable(database["semi_a"], database["angle"], negative_inverse(database["sheet_tensor"] / 1j))
     tm, te = slab_below(database["kx"], cells.k, cells.slab).real * (model == "iibc")
     below = np.array([tm, 0, te])
@@ -123,22 +125,21 @@ def _ellipses(cell: Mapping[str, Any], model: str, target: Array, database: Reco
     rows, doubts = [], []
     for index, reactance in enumerate(target):
         # A cell with the opposite cross term is the mirror image.
-        mirror = np.array([1, -1 if reactance[1] > 0 else 1, 1])
+        mirror = np.array([1, -1 if reactance[1] > 0 and cells.is_mirrored else 1, 1])
         key = tuple(reactance * mirror)
         if key not in solved:
             try:
-                solved[key] = cells.realize(negative_inverse(np.array(key)) - below, table)
+                solved[key] = cells.axes_for(negative_inverse(np.array(key)) - below, table)
             except Unreachable as error:
                 asked = ", ".join(f"{entry:.5g}" for entry in reactance)
                 raise Unreachable(f"cell {index} asks for (xx, xy, yy) = ({asked}) Ω, but {error}") from None
-        ellipse, found, own_doubts = solved[key]
-        rows.append(
-            [
-                *ellipse.axes[:2],
-                ellipse.axes[2] * mirror[1],
-                *negative_inverse(found + below) * mirror,
-            ]
-        )
+        (a, b, angle), found, own_doubts = solved[key]
+        rows.append([a, b, angle * mirror[1], *negative_inverse(found + below) * mirror])
         doubts += own_doubts
     columns = np.array(rows)
-    return dict(zip(("semi_a", "semi_b", "angle"), columns.T, strict=False)), columns[:, 3:], doubts
+    record: Record = dict(zip(("semi_a", "semi_b", "angle"), columns.T, strict=False))
+    if "outline" in cell:
+        record = Outline.within(cell).of_a_tensor(*record.values())
+    if branch := cells.branch(negative_inverse(target) - below, table):
+        record["branch"] = branch
+    return record, columns[:, 3:], doubts

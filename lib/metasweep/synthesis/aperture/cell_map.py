@@ -17,7 +17,9 @@ from metasweep.synthesis.aperture.database import CellTable
 from metasweep.synthesis.ellipses import negative_inverse
 
 _SOFTNESS = 0.01  # limits are rounded over this share, so that an optimizer can slide along them
+SMOOTHING = 1e-8  # the samples carry the solver's noise of about 10⁻⁵, which an exact fit would amplify between them
 _GRID = 65
+_PHASES = np.linspace(-math.pi, math.pi, 2 * _GRID - 1)
 
 
 def _at_least(values: Array, limit: Array | float, width: Array | float) -> Array:
@@ -30,6 +32,11 @@ def _split(reactance: Array) -> tuple[Array, Array]:
     """Minus the mean, and the anisotropy times it."""
     xx, xy, yy = np.moveaxis(reactance, -1, 0)
     return -(xx + yy) / 2, -((xx - yy) / 2 + 1j * xy)
+
+
+def level_and_anisotropy(reactance: Array) -> tuple[Array, Array]:
+    level, skew = _split(reactance)
+    return level, skew / level
 
 
 class CellMap(ABC):
@@ -87,29 +94,33 @@ class TensorMap(CellMap):
     def __init__(self, table: CellTable, te_cutoff: float, *, round_when_equal: bool) -> None:
         """Unless `round_when_equal`, a patch's angle still matters when its two sizes are the same."""
         super().__init__(table, te_cutoff)
-        level, skew = _split(negative_inverse(table.susceptance.real))
-        if not (level > np.abs(skew)).all():
+        level, anisotropy = level_and_anisotropy(negative_inverse(table.susceptance.real))
+        if not ((level > 0) & (np.abs(anisotropy) < 1)).all():
             raise SolveError("the largest patches resonate in this cell; take a smaller cell.period")
-        anisotropy = skew / level
         self.weakest, self.most = level[0].min(), np.abs(anisotropy[:, -1]).min()
-        # An outline is isotropic at no one aspect, so its table stops short of that.
-        self.least = np.abs(anisotropy[:, 0]).max() if table.neutral != 1 else 0.0
         # Pushed out from zero, the anisotropy keeps its phase there, and with it the patch's angle.
-        self._push = 0.0 if round_when_equal else 0.3
-
-        a, b, angle = np.moveaxis(table.axes, -1, 0)
-        if self.least and (anisotropy * np.exp(-2j * angle)).real.max() >= 0:
-            raise SolveError("this outline's strong axis does not turn with it; take a wider cell.min_gap")
-        a = a / table.neutral
-        turned = self._pushed((a - b) / (a + b) * np.exp(2j * angle))
-        self._scale = np.cbrt(level.min())
-        self._shape = _mirrored_fit(self._place(level, anisotropy), [(a + b) / 2, turned.real, turned.imag], "quintic")
+        self._push, self._scale = 0.0 if round_when_equal else 0.3, np.cbrt(level.min())
+        self._shape = self._inverse(level, anisotropy)
 
         edge = self._pushed(anisotropy[-1])
-        strongest = _mirrored_fit([edge.real, edge.imag], [np.log(level[-1]), 0 * edge.imag], "thin_plate_spline")
-        polar = np.outer(np.linspace(1e-9, self.most, _GRID), np.exp(1j * np.linspace(0, math.pi, _GRID)))
-        flat = self._pushed(polar).ravel()
-        self._strongest = np.exp(strongest(np.stack([flat.real, flat.imag], axis=1))[:, 0]).reshape(_GRID, _GRID)
+        strongest = self._fit([edge.real, edge.imag], [np.log(level[-1]), 0 * edge.imag], "thin_plate_spline")
+        flat = self._pushed(np.outer(np.linspace(1e-9, self.most, _GRID), np.exp(1j * _PHASES))).ravel()
+        self._strongest = np.exp(strongest(np.stack([flat.real, flat.imag], axis=1))[:, 0]).reshape(_GRID, -1)
+
+    def _inverse(self, level: Array, anisotropy: Array) -> RBFInterpolator:
+        a, b, angle = np.moveaxis(self.table.axes, -1, 0)
+        turned = self._pushed((a - b) / (a + b) * np.exp(2j * angle))
+        return self._fit(self._place(level, anisotropy), [(a + b) / 2, turned.real, turned.imag], "quintic")
+
+    def _fit(self, places: list[Array], values: list[Array], kernel: str) -> RBFInterpolator:
+        """Through samples [..., angle] and any mirror images, which flip the last of each list."""
+
+        def both(columns: list[Array]) -> Array:
+            stacked = np.stack(columns, axis=-1)
+            images = stacked[..., 1:-1, :] * np.append(np.ones(len(columns) - 1), -1)
+            return np.concatenate([stacked, *[images] * self.table.is_mirrored], axis=-2).reshape(-1, len(columns))
+
+        return RBFInterpolator(both(places), both(values), kernel=kernel, smoothing=SMOOTHING)
 
     def _pushed(self, values: Array) -> Array:
         return values + self._push * np.exp(1j * np.angle(values))
@@ -119,7 +130,7 @@ class TensorMap(CellMap):
         return [2 * self._scale / np.cbrt(level), pushed.real, pushed.imag]
 
     def _limit(self, depth: Array, phase: Array) -> Array:
-        where = np.array([depth / self.most, np.abs(phase) / math.pi]) * (_GRID - 1)
+        where = np.array([depth / self.most, 1 + phase / math.pi]) * (_GRID - 1)
         return np.maximum(map_coordinates(self._strongest, where, order=1, mode="nearest"), self.floor / (1 - depth))
 
     def limited(self, reactance: Array) -> Array:
@@ -133,25 +144,10 @@ class TensorMap(CellMap):
         return -level[:, None] * np.stack([1 + cos, sin, 1 - cos], axis=1)
 
     def axes(self, reactance: Array) -> Array:
-        level, skew = _split(reactance)
-        size, cos, sin = self._shape(np.stack(self._place(level, skew / level), axis=1)).T
+        size, cos, sin = self._shape(np.stack(self._place(*level_and_anisotropy(reactance)), axis=1)).T
         stretch = np.hypot(cos, sin) - self._push
-        return np.stack(
-            [size * (1 + stretch) * self.table.neutral, size * (1 - stretch), np.arctan2(sin, cos) / 2], axis=1
-        )
+        return np.stack([size * (1 + stretch), size * (1 - stretch), np.arctan2(sin, cos) / 2], axis=1)
 
     def strongest_mean(self, index: float) -> float:
-        phase = np.linspace(0, math.pi, _GRID)
-        return -float(self._limit(np.full(_GRID, index), phase).max()) if index <= self.most else math.nan
-
-
-def _mirrored_fit(places: list[Array], values: list[Array], kernel: str) -> RBFInterpolator:
-    """Through samples [..., angle] from 0 to 90°, and their mirror images, which flip the last of each list."""
-
-    def both(columns: list[Array]) -> Array:
-        stacked = np.stack(columns, axis=-1)
-        images = stacked[..., 1:-1, :] * np.append(np.ones(len(columns) - 1), -1)
-        return np.concatenate([stacked, images], axis=-2).reshape(-1, len(columns))
-
-    # The samples carry the solver's noise of about 10⁻⁵, which an exact fit would amplify between them.
-    return RBFInterpolator(both(places), both(values), kernel=kernel, smoothing=1e-8)
+        depth = np.full(_PHASES.size, max(index, self.least))
+        return -float(self._limit(depth, _PHASES).max()) if index <= self.most else math.nan

@@ -2,14 +2,13 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from metasweep.arrays import Array
-from metasweep.errors import SolveError
 from metasweep.fullwave.finite.cells import UniformCells
-from metasweep.fullwave.finite.workers import Workers
 from metasweep.fullwave.periodic.convergence import BasisChoice
 from metasweep.fullwave.periodic.unit_cell import sheet_susceptance
 from metasweep.geometry.clearance import narrowest_gap
@@ -22,10 +21,9 @@ from metasweep.media.metal import Metal
 from metasweep.media.stack import Medium
 from metasweep.synthesis.ellipses import negative_inverse
 
-_SMALLEST = 0.4  # of the largest patch of the same proportions
+SMALLEST = 0.4  # of the largest patch of the same proportions
 _ASPECTS = np.array([0.02, 0.1, 0.2, 0.32, 0.46, 0.62, 0.8, 1.0])  # ln(a/b)
-_PAST_NEUTRAL = 0.02
-_ANGLES = np.linspace(0, math.pi / 2, 9)
+ANGLES = np.linspace(0, math.pi / 2, 9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,54 +42,35 @@ class CellTable:
         return self.axes.shape[1] > 1
 
     @property
-    def neutral(self) -> float:
-        """The a/b from which the aspects count: one, unless the shape is not isotropic when a = b."""
-        return round(float(self.axes[0, 0, 0, 0] / self.axes[0, 0, 0, 1]) / math.exp(_ASPECTS[0]), 9)
+    def is_mirrored(self) -> bool:
+        """If so, its angles run from 0 to 90° only, and otherwise up to 180°."""
+        return bool(self.axes[..., 2].max() < 0.51 * math.pi)
 
 
 def in_a_row(unit: BoundedPatch, axes: Array, lattice: Lattice) -> Placement:
-    cells = np.stack([np.arange(len(axes)), np.zeros(len(axes), int)], axis=1)
-    return Placement(lattice, cells, (unit,), np.zeros(len(axes), int), axes)
+    return Placement(lattice, row_of(len(axes)), (unit,), np.zeros(len(axes), int), axes)
 
 
-def neutral_aspect(unit: BoundedPatch, lattice: Lattice, slab: Medium, k: float, min_gap: float) -> float:
-    """A little above the ln(a/b) at which an outline is isotropic, so that a is the strong axis at every size."""
-    aspects, neutral = np.linspace(-1.2, 1.2, 7), []
-    shapes = np.exp(-np.maximum(np.outer(aspects, (-1, 1)), 0))
-    largest = (min(lattice.dx, lattice.dy) - min_gap) / 2 / (shapes * unit.half_widths).max(axis=1, keepdims=True)
-    axes = np.column_stack(
-        [np.vstack([share * largest * shapes for share in (_SMALLEST, 1)]), np.zeros(2 * len(shapes))]
-    )
-    sheets = UniformCells(in_a_row(unit, axes, lattice), slab, k, 5, Workers()).susceptance(
-        np.full((len(axes), 2), k / 9)
-    )
-    for xx, yy in np.diagonal(sheets.real, axis1=1, axis2=2).reshape(2, -1, 2).swapaxes(1, 2):
-        if min(*xx, *yy) <= 0 or not (xx[0] < yy[0] and xx[-1] > yy[-1]):
-            raise SolveError("no stretch makes this outline isotropic and capacitive, which a hologram needs")
-        neutral.append(float(np.interp(0, np.log(xx / yy), aspects)))
-    return max(neutral) + _PAST_NEUTRAL
+def row_of(count: int) -> Array:
+    return np.stack([np.arange(count), np.zeros(count, int)], axis=1)
 
 
-def sample_axes(unit: BoundedPatch, lattice: Lattice, min_gap: float, *, tensor: bool, neutral: float = 0.0) -> Array:
-    aspects, angles = (_ASPECTS, _ANGLES) if tensor else (np.zeros(1), np.zeros(1))
-    shapes = np.array([(1, math.exp(-aspect - neutral), angle) for aspect, angle in itertools.product(aspects, angles)])
+def semi_axes(size: Array, aspect: Array) -> Array:
+    """[..., (a, b)], from their mean and ln(a/b)."""
+    return size[..., None] * (1 + np.multiply.outer(np.tanh(aspect / 2), (1, -1)))
+
+
+def sample_axes(unit: BoundedPatch, lattice: Lattice, min_gap: float, *, tensor: bool) -> Array:
+    aspects, angles = (_ASPECTS, ANGLES) if tensor else (np.zeros(1), np.zeros(1))
+    shapes = np.array([(1, math.exp(-aspect), angle) for aspect, angle in itertools.product(aspects, angles)])
     low, high = np.zeros(len(shapes)), np.full(len(shapes), 1.2 * max(lattice.dx, lattice.dy))
     for _ in range(26):
         middle = (low + high) / 2
         row = in_a_row(unit, shapes * np.stack([middle, middle, np.ones_like(middle)], axis=1), lattice)
         too_close = np.isin(np.arange(len(row)), row.neighbours(min_gap, own_copies=True).first)
         low, high = np.where(too_close, low, middle), np.where(too_close, middle, high)
-    if unit.meshed:
-        # An outline is long even where it is isotropic. Growing into the cell's corners, it would no longer be.
-        low = np.repeat(low.reshape(aspects.size, -1).min(axis=1), angles.size)
     # Closer together where the gap closes.
-    slots = np.array(
-        [unit.with_axes(a * size, b * size).inner_gap for (a, b, _), size in zip(shapes, low, strict=True)]
-    )
-    smallest = np.maximum(_SMALLEST, 1.02 * min_gap / slots)
-    if smallest.max() > 0.8:
-        raise SolveError("the gap within the outline falls under cell.min_gap as the patches shrink; widen it")
-    sizes = (1 - np.outer(np.linspace(1, 0, 10 if tensor else 28) ** 1.7, 1 - smallest)) * low
+    sizes = np.outer(1 - np.linspace(1, 0, 10 if tensor else 28) ** 1.7 * (1 - SMALLEST), low)
     return (shapes * np.stack([sizes, sizes, np.ones_like(sizes)], axis=-1)).reshape(-1, aspects.size, angles.size, 3)
 
 
@@ -104,7 +83,7 @@ def sheets_along_axes(cells: UniformCells, beta: float) -> tuple[Array, float]:
 
 
 def inverse_residual(
-    patches: list[BoundedPatch],
+    patches: Sequence[BoundedPatch],
     reactance: Array,
     lattice: Lattice,
     feed: Feed,

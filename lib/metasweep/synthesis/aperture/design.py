@@ -10,12 +10,9 @@ from scipy.sparse.linalg import LinearOperator, lsqr
 
 from metasweep.arrays import Array
 from metasweep.errors import SolveError
-from metasweep.geometry.patch import BoundedPatch
-from metasweep.geometry.placement import Placement
 from metasweep.media.aperture.antenna import Antenna
 from metasweep.media.aperture.iteration import Progress, quiet
 from metasweep.synthesis.aperture.cell_map import CellMap
-from metasweep.synthesis.aperture.database import kept_apart
 from metasweep.synthesis.aperture.hologram import Hologram, Specification, leakage
 from metasweep.synthesis.aperture.surrogate import Surrogate
 from metasweep.synthesis.ellipses import tensor
@@ -86,12 +83,10 @@ class Designer:
         """[patch, (xx, xy, yy)], within the cell's reach."""
         return self.cells.limited(self.hologram.reactance(changes))[self.specification.has_patch]
 
-    def board(self, changes: Array, unit: BoundedPatch, min_gap: float) -> Placement:
+    def axes(self, changes: Array) -> Array:
         """Sizes are whole multiples of 10 nm and angles of 10 µrad, so that files hold them exactly."""
-        axes, specification = self.cells.axes(self.reactance(changes)), self.specification
-        axes = np.column_stack([axes[:, :2].round(8), axes[:, 2].round(5)])
-        cells = specification.cells[specification.has_patch]
-        return kept_apart(Placement(specification.lattice, cells, (unit,), np.zeros(len(cells), int), axes), min_gap)
+        axes = self.cells.axes(self.reactance(changes))
+        return np.column_stack([axes[:, :2].round(8), axes[:, 2].round(5)])
 
     def optimized(self, start: Array, caution: float, steps: int, progress: Progress = quiet) -> tuple[Array, float]:
         """The changes that score best on the stand-in, and by how much. `caution` keeps them near `start`."""

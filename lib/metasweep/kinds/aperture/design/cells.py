@@ -10,14 +10,16 @@ from metasweep.board.cell_database import imported_samples
 from metasweep.board.imported import record as imported
 from metasweep.board.stack_inputs import board_of
 from metasweep.engine.current_task import threads
-from metasweep.engine.records import Record, Variable
+from metasweep.engine.records import TEXT, Record, Variable
 from metasweep.errors import status_of
 from metasweep.fullwave.finite.cells import UniformCells
 from metasweep.fullwave.finite.workers import working
 from metasweep.geometry.lattice import Lattice
-from metasweep.kinds.aperture.shapes import SHAPES, unit_of
+from metasweep.geometry.placement import Placement
+from metasweep.kinds.aperture.shapes import SHAPES, outline_in
 from metasweep.media.constants import wavenumber
 from metasweep.synthesis.aperture import database
+from metasweep.synthesis.aperture.outline_cells import OutlineSpan
 from metasweep.synthesis.cells import wave_of_sheet
 from metasweep.synthesis.curve import Curve
 
@@ -27,6 +29,7 @@ VARIABLES = {
     "cell_susceptance": Variable("S", "Y/j of the sheet: xx, xy, yy", (*_SAMPLES, "entry")),
     "cell_beta": Variable("rad/m", "of the wave that it is taken at", optional=True),
     "cell_across": Variable("1", "share by which a current across that wave sees less"),
+    "cell_branch": Variable(TEXT, "to which an outline's sizes keep, if it resonates", optional=True),
     **imported.SUMMARY,
     **imported.CURVES,
 }
@@ -36,12 +39,22 @@ def solve(inputs: Mapping[str, Any]) -> Record:
     if "imported" in inputs:
         return _imported(inputs)
     (slab, metal), k = board_of(inputs["substrate"]), wavenumber(inputs["frequency"])
-    shape, lattice = SHAPES[inputs["shape"]], Lattice(*inputs["lattice"])
-    unit = unit_of(inputs)
-    neutral = database.neutral_aspect(unit, lattice, slab, k, inputs["min_gap"]) if unit.meshed else 0.0
-    axes = database.sample_axes(unit, lattice, inputs["min_gap"], tensor=len(shape.sizes) == 2, neutral=neutral)
+    lattice = Lattice(*inputs["lattice"])
+    record: Record = {}
     with working(threads()) as workers:
-        row = database.in_a_row(unit, axes.reshape(-1, 3), lattice)
+        if outline := outline_in(inputs):
+            span, tensor = (
+                OutlineSpan(outline, lattice, slab, k, inputs["min_gap"], metal, workers),
+                inputs["shape"] == "ellipse",
+            )
+            axes, branch = span.two_sizes() if tensor else span.one_size()
+            patches = outline.patches(outline.chosen(axes.reshape(-1, 3), tensor=tensor))
+            row = Placement.holding(database.row_of(len(patches)), patches, lattice)
+            record = {"cell_branch": branch} if branch else {}
+        else:
+            shape = SHAPES[inputs["shape"]]
+            axes = database.sample_axes(shape.unit, lattice, inputs["min_gap"], tensor=len(shape.sizes) == 2)
+            row = database.in_a_row(shape.unit, axes.reshape(-1, 3), lattice)
         cells = UniformCells(row, slab, k, inputs["basis"], workers, metal)
         # A design's mean is about half as strong as the largest round patch.
         largest = np.array([np.ravel_multi_index((len(axes) - 1, 0, 0), axes.shape[:3])])
@@ -49,7 +62,7 @@ def solve(inputs: Mapping[str, Any]) -> Record:
         beta = wave_of_sheet(typical, slab, k).real
         beta = beta if beta < math.pi / max(lattice.dx, lattice.dy) else k
         entries, across = database.sheets_along_axes(cells, beta)
-    return {
+    return record | {
         "cell_axes": axes,
         "cell_susceptance": entries.reshape(axes.shape),
         "cell_beta": beta,

@@ -6,6 +6,7 @@ from metasweep.kinds.aperture import patterns
 HISTORY = {
     "mean_reactance": Variable("ohm", "of the sheet that was designed", optional=True),
     "below_te": Variable("1", "1 if the design holds its cells below the TE cut-off", optional=True),
+    "branch": Variable(TEXT, "to which the sizes keep, if the cell resonates", optional=True),
     "efficiency_plain": Variable("1", "of the plain design, by the designer's own sheet", optional=True),
     "efficiency_sheet": Variable("1", "of the first design, by that sheet", optional=True),
     "synthesis_residual": Variable("1", "largest error of a sample of cells, solved afresh", optional=True),

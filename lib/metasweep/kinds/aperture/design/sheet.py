@@ -11,7 +11,6 @@ from metasweep.errors import SolveError
 from metasweep.fullwave.finite.workers import working
 from metasweep.kinds.aperture.design import state
 from metasweep.kinds.aperture.inputs import feed_and_metal
-from metasweep.kinds.aperture.shapes import unit_of
 from metasweep.synthesis.aperture.database import inverse_residual
 from metasweep.synthesis.aperture.design import Designer, Search
 
@@ -61,6 +60,8 @@ def solve(inputs: Mapping[str, Any], hologram_cells: Record) -> Record:
         "efficiency_sheet": efficiency,
         "cells": specification.cells[specification.has_patch],
     }
+    if "cell_branch" in hologram_cells:
+        record["branch"] = hologram_cells["cell_branch"]
     reactance = designer.reactance(search.best)
     if inputs["imported"]:
         return record | {"axes": cells.axes(reactance), "imported_sheet": (1j * cells.loss - 1) / reactance[:, 0]}
@@ -68,9 +69,8 @@ def solve(inputs: Mapping[str, Any], hologram_cells: Record) -> Record:
     # The extremes are where an interpolation is worst.
     some = np.unique([*np.linspace(0, len(reactance) - 1, 18).astype(int), *reactance.argmin(0), *reactance.argmax(0)])
     feed, metal = feed_and_metal(inputs)
-    unit, beta = unit_of(inputs), hologram_cells["cell_beta"]
-    patches = [unit.with_axes(*axes) for axes in cells.axes(reactance[some]).tolist()]
+    patches, beta = state.patches_for(cells.axes(reactance[some]), inputs), hologram_cells["cell_beta"]
     residual = inverse_residual(patches, reactance[some], specification.lattice, feed, beta, inputs["basis"], metal)
     if residual > _WORST_RESIDUAL:
         record["doubts"] = f"a cell solved afresh misses the reactance that it was chosen for by {residual:.1%}"
-    return record | {"axes": state.board_for(designer, search.best, inputs).axes, "synthesis_residual": residual}
+    return record | {"axes": state.board_for(designer, search.best, inputs)[0], "synthesis_residual": residual}

@@ -4,17 +4,22 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from metasweep.arrays import Array
 from metasweep.engine.records import TEXT, Record, Variable
 from metasweep.geometry.lattice import Lattice
+from metasweep.geometry.patch import BoundedPatch
 from metasweep.geometry.placement import Placement
 from metasweep.kinds.aperture.design.history import HISTORY
 from metasweep.kinds.aperture.inputs import feed_and_metal
-from metasweep.kinds.aperture.shapes import unit_of
+from metasweep.kinds.aperture.shapes import SHAPES, outline_in
 from metasweep.synthesis.aperture.cell_map import CellMap, ScalarMap, TensorMap
-from metasweep.synthesis.aperture.database import CellTable, te_cutoff
+from metasweep.synthesis.aperture.database import CellTable, kept_apart, te_cutoff
 from metasweep.synthesis.aperture.design import Designer, Search
 from metasweep.synthesis.aperture.hologram import Specification
+from metasweep.synthesis.aperture.outline_cells import kept_within
+from metasweep.synthesis.aperture.outline_map import OutlineMap
 
 _CHANGES = ("field", "knot_x", "knot_y")
 _SEARCH = {
@@ -43,15 +48,29 @@ def problem_of(inputs: Mapping[str, Any], cells: Record, *, below_te: bool) -> t
     specification = Specification(lattice, feed, half_widths, theta, phi, polarization, inputs["keep_out"])
     table = CellTable(cells["cell_axes"], cells["cell_susceptance"], cells["cell_across"])
     cutoff = te_cutoff(feed.k, feed.slab) if below_te else 0.0
-    if table.is_tensor:
-        return specification, TensorMap(
-            table, cutoff, round_when_equal=inputs["shape"] == "ellipse" and "outline" not in inputs
-        )
-    return specification, ScalarMap(table, cutoff)
+    if not table.is_tensor:
+        return specification, ScalarMap(table, cutoff)
+    if "outline" in inputs:
+        return specification, OutlineMap(table, cutoff)
+    return specification, TensorMap(table, cutoff, round_when_equal=inputs["shape"] == "ellipse")
 
 
-def board_for(designer: Designer, changes: Array, inputs: Mapping[str, Any]) -> Placement:
-    return designer.board(changes, unit_of(inputs), inputs["min_gap"])
+def patches_for(axes: Array, inputs: Mapping[str, Any]) -> tuple[BoundedPatch, ...]:
+    if outline := outline_in(inputs):
+        return outline.patches(outline.chosen(axes, tensor=inputs["shape"] == "ellipse"))
+    return tuple(SHAPES[inputs["shape"]].unit.with_axes(*row) for row in axes.tolist())
+
+
+def board_for(designer: Designer, changes: Array, inputs: Mapping[str, Any]) -> tuple[Array, Placement]:
+    """Each patch's (a, b, angle), trimmed to keep the least gap, and the board that they make."""
+    specification, axes, min_gap = designer.specification, designer.axes(changes), inputs["min_gap"]
+    cells, lattice = specification.cells[specification.has_patch], specification.lattice
+    if outline := outline_in(inputs):
+        axes = kept_within(outline, axes, lattice, min_gap) if designer.cells.table.is_tensor else axes
+        return axes, Placement.holding(cells, patches_for(axes, inputs), lattice)
+    board = Placement(lattice, cells, (SHAPES[inputs["shape"]].unit,), np.zeros(len(cells), int), axes)
+    board = kept_apart(board, min_gap)
+    return board.axes, board
 
 
 def stored(search: Search) -> Record:

@@ -24,7 +24,7 @@ def solve(inputs: Mapping[str, Any], hologram_cells: Record, **earlier: Record) 
         return record
     specification, cells = state.problem_of(inputs, hologram_cells, below_te=bool(record["below_te"]))
     designer, search = Designer(specification, cells, record["mean_reactance"], threads()), state.restored(record)
-    board, feed, metal = state.board_for(designer, search.trial, inputs), *feed_and_metal(inputs)
+    (axes, board), (feed, metal) = state.board_for(designer, search.trial, inputs), feed_and_metal(inputs)
     antenna = sketch_board(board, feed, inputs["basis"], threads(), within(report_progress, 0, 0.8), metal)
     with working(threads()):
         improved = designer.improved(search, antenna, within(report_progress, 0.8, 1))
@@ -36,7 +36,7 @@ def solve(inputs: Mapping[str, Any], hologram_cells: Record, **earlier: Record) 
         record
         | state.stored(improved)
         | {
-            "axes": board.axes if kept else record["axes"],
+            "axes": axes if kept else record["axes"],
             "design_steps": record.get("design_steps", 0) + 1,
             "design_end": "settled" if improved.settled else "still gaining",
             "step_efficiency": np.append(record.get("step_efficiency", []), found["efficiency"]),
