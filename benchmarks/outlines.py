@@ -8,9 +8,20 @@ from common import duration, show
 import numpy as np
 
 import metasweep as ms
+from boards import round_board
 from cases import FREQUENCY, LATTICE, MM, SLAB
 from drawings import PUBLISHED
 from metasweep.geometry.outlines.outline import Outline
+
+
+def spiral(shape, cells=23):
+    """Both sizes and the angle vary, so that no two patches are alike."""
+
+    def patch_at(rho, phi):
+        size, stretch = 0.48 + 0.04 * np.cos(665 * rho - phi), 0.06 * rho / (cells * LATTICE.dx)
+        return shape((size - stretch) * MM, (size + stretch) * MM, (665 * rho + phi) / 2)
+
+    return round_board(cells, patch_at)
 
 
 def run() -> None:
@@ -27,12 +38,26 @@ def run() -> None:
     start = time.perf_counter()
     mode = ms.fullwave_mode(map(beans.patch, radii.tolist()), LATTICE, SLAB, FREQUENCY)
     period = time.perf_counter() - start
+
+    def bean(a: float, b: float, angle: float) -> ms.Polygon:
+        return beans.made({"semi_a": a, "semi_b": b, "angle": angle})
+
+    boards = []
+    for shape in (ms.Ellipse, bean):
+        start = time.perf_counter()
+        antenna = ms.fullwave_antenna(spiral(shape), LATTICE, SLAB, FREQUENCY)
+        boards.append(time.perf_counter() - start)
     rows = [
         ("a cross at 100 frequencies", duration(sweep), f"{worst:.4f} in Γ, against rooftops"),
         (
             "a period of eight coffee beans, five different",
             duration(period),
             f"{mode.error / mode.beta:.0e} of kx, estimated",
+        ),
+        (
+            f"an antenna of {len(antenna.currents):,} different coffee beans",
+            f"{duration(boards[1])}, {boards[1] / boards[0]:.1f} times that of ellipses",
+            f"{antenna.error:.2f} dB, estimated",
         ),
     ]
     show("Outlines", ("converged, on one core", "time", "error"), rows)

@@ -4,7 +4,7 @@ studies:
     kind: aperture
     frequency: 26 GHz
     substrate: {eps_r: 9.8, thickness: 0.635 mm}
-    # The slot is that of a patch that fills its cell. Each patch is that one, stretched and turned.
+    # Every patch has this slot, and two semi-axes and an angle of its own. Leave the slot out for round beans.
     cell: {shape: coffee_bean, period: 1.6 mm, slot: 0.15 mm, min_gap: 0.06 mm}
     radius: 3 lambda
     beam: {theta: 0 deg, polarization: rhcp}
