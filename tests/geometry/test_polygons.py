@@ -8,6 +8,7 @@ from drawings import MM, ODD, box, cross, loop, oval, star
 from metasweep.geometry.clearance import narrowest_gap
 from metasweep.geometry.outlines.coulomb import coulomb_matrix
 from metasweep.geometry.outlines.mesh import graded_mesh
+from metasweep.geometry.placement import Placement
 
 
 @pytest.mark.parametrize(
@@ -60,3 +61,14 @@ def test_the_energy_of_an_even_charge_on_a_square():
 
 def test_scaled_copies_share_their_drawing():
     assert cross(4, 0.5).drawing == cross(0.004, 0.0005).drawing != ODD.drawing
+
+
+def test_a_board_measures_its_gaps_between_the_metal_and_not_the_hulls():
+    notched = ms.Polygon([(-1, -1), (1, -1), (0, 0), (1, 1), (-1, 1)])
+    arrow = ms.Polygon([(-1, 0), (1, -1), (1, 1)])
+    board = Placement.of({(0, 0): notched, (1, 0): arrow}, ms.Lattice(2.1))
+    assert board.neighbours(1).gap == pytest.approx([0.1])
+    assert board.tight_gaps(0.5).min() == pytest.approx(1.1 / np.sqrt(2))
+    closer = Placement.of({(0, 0): notched, (1, 0): arrow}, ms.Lattice(1.9))
+    with pytest.raises(ValueError, match="convex hulls of cells"):
+        closer.require_apart(closer.neighbours(1))

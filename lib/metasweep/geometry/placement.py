@@ -10,7 +10,7 @@ from numbers import Integral
 import numpy as np
 
 from metasweep.arrays import Array
-from metasweep.geometry.clearance import require_within_cell
+from metasweep.geometry.clearance import gap_between, require_within_cell
 from metasweep.geometry.lattice import Lattice
 from metasweep.geometry.outlines.drawing import Hulls
 from metasweep.geometry.outlines.polygon import Polygon
@@ -191,9 +191,29 @@ class Placement:
         if bad.gap.size:
             how = f"overlap by {-bad.gap[0] * 1e3:.4g} mm" if bad.gap[0] < -1e-9 * self.lattice.dx else "touch"
             others = f", and so do {bad.gap.size - 1:,} more pairs" if bad.gap.size > 1 else ""
-            raise ValueError(
-                f"the patches of cells {self.cell(bad.first[0])} and {self.cell(bad.second[0])} {how}{others}"
-            )
+            cells = f"{self.cell(bad.first[0])} and {self.cell(bad.second[0])}"
+            raise ValueError(f"the {self.what_touches} of cells {cells} {how}{others}")
+
+    @property
+    def what_touches(self) -> str:
+        return "patches' convex hulls" if self.meshed else "patches"
+
+    def tight_gaps(self, under: float) -> Array:
+        """Between the metal of neighbours and within each patch: all that are under this, and the very narrowest if
+        it is under a cell."""
+        pairs = self.neighbours(reach := float(self.pitch.min()))
+        gaps = pairs.gap
+        if self.meshed:
+            found = [self.patch(number).inner_gap for number in range(len(self))]
+            least = min(found)
+            for pair in np.argsort(gaps).tolist():  # the hulls are at least as close as the metal is
+                if gaps[pair] >= max(under, least * (1 - 1e-6)):
+                    break
+                first, second = self.patch(pairs.first[pair]), self.patch(pairs.second[pair])
+                found.append(gap_between(first, second, *pairs.offset[pair].tolist()))
+                least = min(least, found[-1])
+            gaps = np.array(found)
+        return gaps[gaps < reach]
 
     @cached_property
     def corners(self) -> Array:

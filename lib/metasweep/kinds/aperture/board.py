@@ -61,11 +61,7 @@ def solve(inputs: Mapping[str, Any], **designed: Record) -> Record:
     cells = np.stack([table["i"], table["j"]], axis=1)
     area = area_within(inputs["half_widths"]) if inputs["half_widths"] else _cells_in_hull(cells) * lattice.area
     if "shape" in table:
-        placement = placement_of(table_in(record), lattice)
-        gaps = placement.neighbours(min(lattice.dx, lattice.dy)).gap
-        if placement.meshed:
-            within = np.array([placement.patch(number).inner_gap for number in range(len(placement))])
-            gaps = np.append(gaps, within[within < min(lattice.dx, lattice.dy)])
+        gaps = placement_of(table_in(record), lattice).tight_gaps(inputs["min_gap"] or 0)
         record |= {"narrowest_gap": float(gaps.min())} if gaps.size else {}
         if narrow := int((gaps < (inputs["min_gap"] or 0) * (1 - 1e-6)).sum()):
             doubts.append(f"{narrow:,} gaps are under cell.min_gap, down to {gaps.min() * 1e3:.3g} mm")

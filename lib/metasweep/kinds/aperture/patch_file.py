@@ -108,7 +108,7 @@ def _require_apart(columns: dict[str, Array], lattice: Lattice, lines: Array, pa
     if bad.gap.size:
         pairs = sorted(zip(np.sort([lines[bad.first], lines[bad.second]], axis=0).T.tolist(), bad.gap, strict=True))
         found = [f"lines {one} and {other} by {abs(gap) * 1e3:.3g} mm" for (one, other), gap in pairs]
-        raise ValueError(f"{path}: patches overlap or touch: {_listed(found)}")
+        raise ValueError(f"{path}: {placement.what_touches} overlap or touch: {_listed(found)}")
 
 
 class _Reader:
