@@ -6,13 +6,16 @@ import pytest
 import metasweep as ms
 from boards import spiral_of_disks
 from cases import ETA, FREQUENCY, LATTICE, MM, SLAB, K
+from drawings import box
 from metasweep.fullwave.finite.cells import UniformCells
 from metasweep.fullwave.finite.workers import Workers
+from metasweep.fullwave.periodic.unit_cell import sheet_susceptance
 from metasweep.geometry.placement import Placement
 from metasweep.geometry.thickness import thin_patch
 from metasweep.media.aperture.far_field import power_alone
 from metasweep.media.aperture.feed import Feed
 from metasweep.media.aperture.guided import guided_waves
+from metasweep.synthesis.cells import wave_of_sheet
 
 DISKS = spiral_of_disks(2, 0.05 * MM, 670)
 CORE, MASK = ms.Layer(9.8, 0.508 * MM), ms.Layer(3.5, 0.02 * MM)
@@ -102,3 +105,36 @@ def test_cells_agree_with_the_periodic_solver(stack, metal):
         exact = -1j / ms.sheet_impedance(disk, LATTICE, stack, FREQUENCY, 670, metal=metal)[0, 0]
         assert sheet[0, 0].real == pytest.approx(exact.real, rel=2e-3)
         assert sheet[0, 0].imag == pytest.approx(exact.imag, rel=0.15)
+
+
+def both_solvers(patches, lattice, slab, k):
+    """Under the wave of the patches' mean."""
+    mean = np.mean([sheet_susceptance(each, lattice, slab, k, k, basis=5).result[0, 0].real for each in patches])
+    kx = wave_of_sheet(mean, slab, k).real
+    cells = UniformCells(
+        Placement.of({(n, 0): each for n, each in enumerate(patches)}, lattice), slab, k, 5, Workers(), COPPER
+    )
+    periodic = [sheet_susceptance(each, lattice, slab, k, kx, basis=5, metal=COPPER).result for each in patches]
+    return cells.susceptance(np.tile((kx, 0), (len(patches), 1))), np.array(periodic), cells.doubts
+
+
+def test_the_faces_heat_a_slotted_patch_however_it_is_turned():
+    halves = [box(1.1 * MM, 0.5 * MM) + np.array([0, side * 0.3 * MM]) for side in (1, -1)]
+    ours, periodic, doubts = both_solvers([ms.Polygon(halves, angle=turn) for turn in (0, np.pi / 2)], LATTICE, SLAB, K)
+    assert ours.imag[:, 0, 0] == pytest.approx(periodic.imag[:, 0, 0], rel=0.3)
+    assert not doubts
+
+
+def test_the_faces_leave_eddy_currents_alone():
+    """A TE wave drives them, and on a slab of low permittivity the faces' term is many times the metal's own."""
+    ours, periodic, doubts = both_solvers([ms.Disk(0.5 * MM)], ms.Lattice(1.6 * MM), ms.Slab(3, 0.762 * MM), K)
+    assert ours.real == pytest.approx(periodic.real, rel=3e-3, abs=1e-8)
+    assert 1 < ours.imag[0, 1, 1] / periodic.imag[0, 1, 1] < 2
+    assert not doubts
+
+
+def test_a_slab_so_thin_that_the_faces_matter_is_out_of_range():
+    with pytest.warns(ms.AccuracyWarning, match="the field along the metal's faces makes"):
+        ms.fullwave_antenna(
+            {(1, 0): ms.Disk(1.2 * MM)}, ms.Lattice(3 * MM), ms.Slab(2.2, 0.25 * MM), 11e9, basis=3, metal=COPPER
+        )

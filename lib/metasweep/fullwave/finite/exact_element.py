@@ -102,12 +102,10 @@ class ExactBlocks(OwnBlocks):
     @cached_property
     def _solved(self) -> Array:
         unit, surface, blocks = self.element.unit, self.split.surface, []
-        symmetries = ExactElement.whole(unit, self.element.order).symmetries() if surface else np.zeros(0)
-        along_a = (symmetries == 2).astype(int) - (symmetries == 1)
         for a, b in self._interpolation[0].tolist():
             basis, scales = self._basis(a, b)
             block = basis.self_reaction(self.split.short_reactances)
-            blocks.append((block + surface.block(unit, a, b, basis, along_a) if surface else block) / scales)
+            blocks.append((block + surface.block(unit, math.sqrt(a * b), basis) if surface else block) / scales)
         return np.array(blocks)
 
     def solved(self) -> Array:

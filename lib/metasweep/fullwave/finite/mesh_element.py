@@ -118,7 +118,7 @@ class MeshBlocks(OwnBlocks):
         def solve(member: int) -> Array:
             basis = morphs.basis(member, size := morphs.kin.sizes[member])
             block = basis.own_block(split.short_reactances, split.cutoff, 4 * split.cutoff)[0]
-            return block + split.surface.block(self.element.unit, size, size, basis) if split.surface else block
+            return block + split.surface.block(self.element.unit, size, basis) if split.surface else block
 
         def probe(block: Array) -> Array:
             return block[np.ix_(morphs.checked, morphs.checked)] / np.outer(norms, norms)

@@ -15,10 +15,11 @@ from metasweep.fullwave.finite.element import Element
 from metasweep.fullwave.finite.excitation import Excitation, FeedField
 from metasweep.fullwave.finite.grid import stencils
 from metasweep.fullwave.finite.groups import Grouped, grouped
-from metasweep.fullwave.finite.real_metal import Surface, thinned
 from metasweep.fullwave.finite.split import Split
+from metasweep.fullwave.finite.surface import Surface
 from metasweep.fullwave.finite.system import System
 from metasweep.fullwave.finite.tailoring import Functions
+from metasweep.fullwave.finite.thickness import thinned
 from metasweep.fullwave.finite.workers import Workers, working
 from metasweep.fullwave.periodic.convergence import BasisChoice, check_basis
 from metasweep.geometry.lattice import Lattice
@@ -101,7 +102,7 @@ def prepared(
         pairs = placement.neighbours(reach, own_copies=own_copies)
     placement = grouped(placement, slab, k, metal)
     surface = None if metal.is_lossless else Surface.of(placement, slab, k, metal)
-    return placement, pairs, Split(k, slab, reach, _TAIL, surface), doubts
+    return placement, pairs, Split(k, slab, reach, _TAIL, surface), doubts + (surface.doubts if surface else [])
 
 
 def memory_needed(placement: Placement, pair_count: int, split: Split, size: int = _USUAL_FUNCTIONS) -> float:

@@ -12,7 +12,7 @@ from numpy.polynomial.legendre import legval, legvander
 from scipy.interpolate import BSpline, make_interp_spline
 
 from metasweep.arrays import Array
-from metasweep.fullwave.finite.real_metal import Surface
+from metasweep.fullwave.finite.surface import Surface
 from metasweep.media.aperture import sommerfeld
 from metasweep.media.stack import Medium
 

@@ -82,7 +82,7 @@ def _checked(
             placement.patch(n), placement.lattice, feed.slab, feed.k, kx, ky, basis=basis, metal=metal
         )
         # The two are written along different axes, which leaves the principal values as they are.
-        ours, theirs = (np.linalg.eigvalsh(tensor.real) for tensor in (susceptance[n], fresh.result))
+        ours, theirs = (np.linalg.eigvalsh((tensor + tensor.T).real / 2) for tensor in (susceptance[n], fresh.result))
         # The two treat the metal's faces differently (docs/boards.md). Skin effect adds as much reactance as loss.
         of_faces = 0 if metal.is_lossless else abs(np.trace(susceptance[n] - fresh.result).imag)
         worst = max(worst, float((np.abs(ours - theirs).max() - of_faces) / np.abs(theirs).max()))

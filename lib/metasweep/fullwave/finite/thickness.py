@@ -1,0 +1,24 @@
+"""Thick metal on a whole board, as the thin patches that stand for it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from metasweep.arrays import Array
+from metasweep.geometry.placement import Placement
+from metasweep.geometry.thickness import edge_shift, thickness_doubts
+from metasweep.media.metal import Metal
+from metasweep.media.stack import Medium
+
+
+def thinned(placement: Placement, gaps: Array, slab: Medium, k: float, metal: Metal) -> tuple[Placement, list[str]]:
+    """`gaps` is the narrowest around each patch."""
+    narrow = np.array([(unit.least_width, unit.inner_gap) for unit in placement.units])[placement.shape]
+    widths, slots = narrow.T * placement.axes[:, :2].min(axis=1)
+    gaps = np.minimum(gaps, slots)
+    shifts = edge_shift(metal.thickness, widths, gaps, slab)
+    doubts = thickness_doubts(metal.thickness, float(widths.min()), float(gaps.min()), k, slab)
+    if placement.meshed:  # stretching would widen a slot
+        patches = [placement.patch(number).grown(shift) for number, shift in enumerate(shifts.tolist())]
+        return Placement.holding(placement.cells, patches, placement.lattice), doubts
+    return replace(placement, axes=placement.axes + np.outer(shifts, (1, 1, 0))), doubts
