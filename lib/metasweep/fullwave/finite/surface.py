@@ -97,7 +97,7 @@ class _Cells(NamedTuple):
 
     def under_the_wave_of(self, patch: BoundedPatch) -> "_Cells":
         turned = (patch.with_axes(*patch.axes[:2], turn) for turn in (0, math.pi / 2))
-        susceptance = np.mean([self.sheets(each)[1].real for each in turned])
+        susceptance = sum(self.sheets(each)[1].real for each in turned) / 2
         try:
             kx = surface_wave("TM", self.k, self.slab, lambda _: susceptance).real
         except SolveError:

@@ -166,9 +166,7 @@ def _aligned(patches: list[Polygon], marks: list[_Marks], head: int) -> Kin:
         total = np.sum([fit.max(axis=1) for fit in fits], axis=0)
         better = total > best + 1e-7
         best[better], picks[better] = total[better], np.stack([fit[better].argmax(axis=1) for fit in fits], axis=1)
-    rings, starts = np.stack([choice[pick] for choice, pick in zip(choices, picks.T, strict=True)], axis=2).swapaxes(
-        0, 1
-    )
+    rings, starts = np.array([choice[pick] for choice, pick in zip(choices, picks.T, strict=True)]).T
     rings[head], starts[head] = np.arange(len(kinds)), 0
 
     paired = [np.empty_like(ring) for ring in points]

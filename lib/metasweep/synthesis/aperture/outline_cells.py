@@ -123,12 +123,14 @@ class OutlineSpan:
             for aspect, (low, high) in ranges.items()
             if low < 0.95 * high
         }
-        patches = [self._made(size, aspect) for aspect, own in sizes.items() for size in own.tolist()]
-        if not patches or not all(patches):
+        made = {aspect: [self._made(size, aspect) for size in own.tolist()] for aspect, own in sizes.items()}
+        whole = {aspect: list(filter(None, patches)) for aspect, patches in made.items() if all(patches)}
+        if not whole:
             return []
-        sheets = dict(zip(sizes, self._sheets(list(filter(None, patches))).reshape(-1, _SIZES, 3), strict=True))
+        solved = self._sheets(list(itertools.chain(*whole.values())))
+        sheets = dict(zip(whole, solved.reshape(-1, _SIZES, 3), strict=True))
         return [
-            Column.of(aspect, sizes[aspect], sheets[aspect], self.strongest) if aspect in sizes else None
+            Column.of(aspect, sizes[aspect], sheets[aspect], self.strongest) if aspect in sheets else None
             for aspect in aspects.tolist()
         ]
 
