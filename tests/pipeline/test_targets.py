@@ -2,7 +2,8 @@
 
 import pytest
 
-from running import MODEL_SWEEP, metasweep, published, rules_run, snakemake, table
+from cases import MODULATED
+from running import MODEL_SWEEP, metasweep, plan, published, rules_run, snakemake, table
 
 EDITED = MODEL_SWEEP.replace("[0.1, 0.2]", "[0.1, 0.2, 0.3]")
 
@@ -86,3 +87,16 @@ def test_a_second_config_is_refused(config, second):
     refused = snakemake(config.parent, "--dry-run", "--configfile", config.name, *second)
     assert refused.returncode == 2
     assert "--configfile takes one config" in refused.stderr
+
+
+def test_one_study_waits_for_none_of_the_work_of_another(tmp_path):
+    """However cheap its last stage is."""
+    studies = (
+        f"  {name}:{MODULATED}    sweep: {{profile.index: [{index}]}}\n" for name, index in (("a", 0.1), ("b", 0.2))
+    )
+    planner = plan(tmp_path, "studies:\n" + "".join(studies))
+
+    def upstream(job):
+        return {job}.union(*map(upstream, planner.jobs[job].needs))
+
+    assert {job.split("/")[0] for job in upstream("collect/a") & upstream("collect/b")} == {"database"}

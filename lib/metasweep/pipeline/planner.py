@@ -5,6 +5,7 @@ import json
 import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -41,6 +42,7 @@ class _StageWork:
     stage: Stage
     tasks: dict[str, _Entry] = field(default_factory=dict)
     homes: dict[str, str] = field(default_factory=dict)  # the job of each task
+    users: dict[str, int] = field(default_factory=dict)  # of each task, a bit for each study
 
 
 class Planner:
@@ -89,24 +91,27 @@ class Planner:
     def list_studies(self, config: Config) -> None:
         """Goes on past a faulty study, so that one message names them all."""
         faults = dict(config.faults)
-        for study in config.studies:
+        for number, study in enumerate(config.studies):
+            self._recent.clear()
             try:
-                self.point_lists[study.name] = list_points(study, self.register)
+                self.point_lists[study.name] = list_points(study, partial(self.register, user=1 << number))
                 self.shown[study.name] = shown_point(study)
             except UserError as error:
                 faults[study.name] = str(error)
         if any(faults.values()):
             raise UserError("\n".join(filter(None, faults.values())))
 
-    def register(self, task: Task) -> str:
+    def register(self, task: Task, user: int) -> str:
         name = task.stage.name
         last, key = self._recent.get(name, (None, ""))
         if last is task:
             return key
-        spec = {"inputs": task.inputs, "needs": {need.stage.name: self.register(need) for need in task.needs}}
+        spec = {"inputs": task.inputs, "needs": {need.stage.name: self.register(need, user) for need in task.needs}}
         key = digest([name, stage_digest(task.stage.module), spec])
         entry = _Entry(spec, task.seconds, task.memory_mb, task.threads)
-        self.work.setdefault(name, _StageWork(task.stage)).tasks.setdefault(key, entry)
+        work = self.work.setdefault(name, _StageWork(task.stage))
+        work.tasks.setdefault(key, entry)
+        work.users[key] = work.users.get(key, 0) | user
         self._recent[name] = task, key
         return key
 
@@ -124,13 +129,12 @@ class Planner:
                 self.damaged[job] = condition
 
     def pack(self, work: _StageWork) -> None:
-        by_threads: dict[int, list[str]] = {}
+        """Studies share a chunk only where they share its tasks, so that one can be made without the others."""
+        alike: dict[tuple[int, int], list[str]] = {}
         for key, entry in work.tasks.items():
             if key not in work.homes:
-                by_threads.setdefault(entry.threads, []).append(key)
-        chunks = [
-            keys for alike in by_threads.values() for keys in _chunks(alike, [work.tasks[key].seconds for key in alike])
-        ]
+                alike.setdefault((entry.threads, work.users[key]), []).append(key)
+        chunks = [keys for some in alike.values() for keys in _chunks(some, [work.tasks[key].seconds for key in some])]
         for keys in chunks:
             job = f"{work.stage.name}/{digest(keys)}"
             work.homes |= dict.fromkeys(keys, job)
