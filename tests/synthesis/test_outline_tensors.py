@@ -6,6 +6,7 @@ import shapely
 
 import metasweep as ms
 from drawings import MM
+from metasweep.errors import SolveError
 from metasweep.fullwave.finite.cells import UniformCells
 from metasweep.fullwave.finite.workers import Workers
 from metasweep.geometry.outlines.outline import Outline
@@ -109,3 +110,9 @@ def test_a_hologram_with_one_size_keeps_below_the_resonance_and_says_so():
         for size in axes[[0, -1], 0, 0, 0]
     )
     assert weakest < 3 * strongest < 0
+
+
+def test_a_hologram_with_one_size_refuses_an_anisotropic_cell():
+    bar = Outline.drawn(shapely.box(0, 0, 2, 1), 0.0)[0]
+    with pytest.raises(SolveError, match="needs an isotropic cell"):
+        OutlineSpan(bar, LATTICE, SLAB, K, GAP, PERFECT, Workers()).one_size()

@@ -30,6 +30,7 @@ from metasweep.synthesis.ellipses import ENTRIES
 _ORDER = 5  # of the survey, which only places the table's patches
 _SIZES = 24
 _WIDEST = 1.3  # ln(a/b)
+_ISOTROPIC = 0.1
 _STUB = 0.1  # of the largest radius
 _MARGIN = 1.03  # on a gap within the outline, for the error of the interpolation
 
@@ -87,8 +88,13 @@ class OutlineSpan:
         sizes = spread_sizes(self.outline, self.lattice, self.min_gap, 2 * _SIZES)
         if not self.outline.size and not is_apart(sizes[-1]):
             sizes = np.interp(sizes, sizes[[0, -1]], [sizes[0], last_that(is_apart, sizes[0], sizes[-1])])
-        means = self._sheets([self.outline.patch(size) for size in sizes.tolist()])[:, ::2].mean(axis=1)
-        curve = Curve.of_one_branch(sizes, means, np.linspace(0.05, 1, 20) * self.strongest)
+        xx, xy, yy = self._sheets([self.outline.patch(size) for size in sizes.tolist()]).T
+        if (anisotropy := float(np.median(np.hypot(xx - yy, 2 * xy) / np.abs(xx + yy)))) > _ISOTROPIC:
+            raise SolveError(
+                f"a hologram with one size needs an isotropic cell, but this {self.outline.shape} has an anisotropy of "
+                f"{anisotropy:.2g}; leave out its outer size, cell.angle and design.tensor, so that it makes a tensor"
+            )
+        curve = Curve.of_one_branch(sizes, (xx + yy) / 2, np.linspace(0.05, 1, 20) * self.strongest)
         low, high = np.clip(curve.susceptance[[0, -1]], 0.002 * self.strongest, self.strongest)
         if not low < high:
             raise SolveError(f"a hologram needs a weakly capacitive cell, and this one reaches {curve.reach()}")

@@ -43,10 +43,8 @@ def solve(inputs: Mapping[str, Any]) -> Record:
     record: Record = {}
     with working(threads()) as workers:
         if outline := outline_in(inputs):
-            span, tensor = (
-                OutlineSpan(outline, lattice, slab, k, inputs["min_gap"], metal, workers),
-                inputs["shape"] == "ellipse",
-            )
+            span = OutlineSpan(outline, lattice, slab, k, inputs["min_gap"], metal, workers)
+            tensor = inputs["shape"] == "ellipse"
             axes, branch = span.two_sizes() if tensor else span.one_size()
             patches = outline.patches(outline.chosen(axes.reshape(-1, 3), tensor=tensor))
             row = Placement.holding(database.row_of(len(patches)), patches, lattice)
