@@ -37,6 +37,7 @@ def small_table(cells, angles):
 @pytest.mark.parametrize(
     ("outline", "wanted", "slot"),
     [
+        (Outline("coffee_bean", (0.2 * MM,)), (-900, 0, -900), 0.2 * MM),
         (Outline("coffee_bean", (0.2 * MM,)), (-800, 120, -1000), 0.2 * MM),
         (Outline("coffee_bean", (0.0,)), (-600, -420, -900), None),
         (LOPSIDED, (-700, -150, -800), np.inf),
@@ -48,7 +49,7 @@ def test_in_a_period(outline, wanted, slot):
     sizes = outline.of_a_tensor(*cells.axes_for(negative_inverse(np.array(wanted, float)), table)[0])
     patch = outline.made(sizes)
     found = ms.sheet_impedance(patch, LATTICE, SLAB, FREQUENCY, 1.2 * K, 3).imag
-    assert found == pytest.approx(tensor(np.array(wanted)), abs=2)
+    assert found == pytest.approx(tensor(np.array(wanted)), abs=1)
     assert patch.inner_gap == pytest.approx(slot or sizes["slot"], rel=1e-5)
     with pytest.raises(Unreachable, match=r"that keeps the least gap has it\. In the database"):
         cells.axes_for(np.array([0.05, 0, 0.05]), table)
